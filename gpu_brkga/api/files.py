@@ -1,0 +1,33 @@
+"""Plans to and from files."""
+
+from pathlib import Path
+
+from gpu_brkga.formats.plan_file import read_plan_file
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.report.outputs import write_output
+from gpu_brkga.solver.result import Result
+from gpu_brkga.storage import PathLike
+
+
+def read_plan(path: PathLike) -> Plan:
+    """Read a plan file. `check` says whether the plan is legal."""
+    return read_plan_file(Path(path))[0]
+
+
+def export(instance: Instance, plan: Plan | Result, path: PathLike, *, figure: str = "all") -> None:
+    """Write a plan in the format that the path's ending names.
+
+    Parameters
+    ----------
+    plan
+        A plan, or a result, whose run and convergence are then included.
+    path
+        Ends in ``.json``, ``.csv``, ``.png``, ``.svg``, ``.html``, ``.geojson`` or ``.gpx``.
+    figure
+        For PNG and SVG: ``"route"``, ``"timeline"``, ``"convergence"`` or ``"all"``.
+    """
+    if isinstance(plan, Result):
+        write_output(Path(path), instance, plan.plan, plan.record(), figure)
+    else:
+        write_output(Path(path), instance, plan, {}, figure)

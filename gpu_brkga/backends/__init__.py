@@ -1,0 +1,1 @@
+"""The three back ends: cuda and cpu run the kernels, and numpy needs no compiler."""

@@ -1,0 +1,1 @@
+"""The kernels on CPU threads."""

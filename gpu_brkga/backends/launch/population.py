@@ -1,0 +1,108 @@
+"""A population that stays on the device."""
+
+import numpy as np
+
+from gpu_brkga.backends.launch.device import Device, Launch, on_device
+from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.engine.search import WORST_COST, Array, Generation, Keys
+
+
+def sort_keys(device: Device, keys: Array, orders: Array) -> None:
+    """Argsort each row. An order two entries wider than its keys is framed by the depot."""
+    rows, genes = keys.shape
+    device.run(
+        Launch("sort_keys", rows, 0.01 * genes, sorted_items=genes),
+        {"keys": keys, "orders": orders, "genes": genes, "framed": orders.shape[1] > genes},
+    )
+
+
+class DevicePopulation:
+    """See `Population` in the engine."""
+
+    def __init__(self, device: Device, breeding: Breeding, genes: int) -> None:
+        self.breeding = breeding
+        self.champion_cost = WORST_COST
+        self._device, self._genes = device, genes
+        rows = breeding.population
+        self.keys, self._draft_keys = (
+            device.empty((rows + 1, genes), np.float32) for _ in range(2)
+        )
+        self._costs, self._draft_costs = (device.empty((rows,), np.int64) for _ in range(2))
+        self.ranking, self._in_place = (
+            on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(2)
+        )
+        self._best = on_device(device, np.full(2, WORST_COST, dtype=np.int64))
+        device.upload(self.keys[rows], np.zeros(genes, dtype=np.float32))
+        self._started = False
+
+    def seed(self, step: int) -> dict[str, int]:
+        high, low = divmod(self.breeding.seed, 1 << 32)
+        return {"low": low, "high": high, "island": self.breeding.island, "step": step % (1 << 32)}
+
+    def breed(self, step: int, elites: int, offspring: int) -> tuple[Array, Array]:
+        return self._draft(step, self.ranking, elites, offspring)
+
+    def redraft(self) -> tuple[Array, Array]:
+        """Draft the population as it is, row for row."""
+        return self._draft(0, self._in_place, self.breeding.population, 0)
+
+    def assign(self, rows: Array, keys: Keys) -> None:
+        for row in range(rows.shape[0]):
+            self._device.upload(rows[row], keys)
+
+    def commit(self, scores: Array | None = None) -> int:
+        rows = self.breeding.population
+        self._device.run(
+            Launch("rank", 1, 0.02 * rows, sorted_items=max(rows, self._genes)),
+            {
+                "scores": self._draft_costs if scores is None else scores,
+                "costs": self._draft_costs,
+                "previous_keys": self.keys,
+                "keys": self._draft_keys,
+                "ranking": self.ranking,
+                "best": self._best,
+                "genes": self._genes,
+                "population": rows,
+            },
+        )
+        self.keys, self._draft_keys = self._draft_keys, self.keys
+        self._costs, self._draft_costs = self._draft_costs, self._costs
+        self._started = True
+        self.champion_cost, leader = self._device.download(self._best).tolist()
+        return int(leader)
+
+    def champion(self) -> Keys:
+        return self._device.download(self.keys[self.breeding.population])
+
+    def save(self) -> Generation:
+        if not self._started:
+            return Generation.blank(self.breeding.population, self._genes)
+        keys, costs, ranking = map(self._device.download, (self.keys, self._costs, self.ranking))
+        return Generation(keys, costs, ranking, self.champion_cost)
+
+    def load(self, generation: Generation) -> None:
+        self.champion_cost, self._started = generation.champion_cost, True
+        self._device.upload(self.keys, generation.keys)
+        self._device.upload(self._costs, generation.costs)
+        self._device.upload(self.ranking, generation.ranking)
+        self._device.upload(self._best, np.full(2, generation.champion_cost, dtype=np.int64))
+
+    def _draft(self, step: int, ranking: Array, elites: int, offspring: int) -> tuple[Array, Array]:
+        rows = self.breeding.population
+        self._device.run(
+            Launch("breed", rows, 0.002 * self._genes),
+            {
+                "keys": self.keys,
+                "costs": self._costs,
+                "ranking": ranking,
+                "next_keys": self._draft_keys,
+                "next_costs": self._draft_costs,
+                "seed": self.seed(step),
+                "genes": self._genes,
+                "population": rows,
+                "elites": elites,
+                "offspring": offspring,
+                "bias": self.breeding.bias_threshold,
+            },
+        )
+        return self._draft_keys[:rows], self._draft_costs

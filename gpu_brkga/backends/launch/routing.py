@@ -1,0 +1,96 @@
+"""A routing problem on the device, and its decoders."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_brkga.backends.launch.device import Device, Launch, on_device
+from gpu_brkga.backends.launch.population import sort_keys
+from gpu_brkga.backends.prepare.neighbours import Neighbours
+from gpu_brkga.backends.prepare.ticks import Tables, TickProblem
+from gpu_brkga.engine.search import Array
+
+LABEL_BYTES = 32
+# One launch of the split labels at most this many positions of an order.
+SPLIT_PART = 16384
+
+
+def times_of(problem: TickProblem) -> str:
+    """Which build of the routing kernels reads this problem."""
+    return "TableTimes" if isinstance(problem.times, Tables) else "PointTimes"
+
+
+class DeviceProblem:
+    """`struct` is the kernels' `Problem`."""
+
+    def __init__(self, device: Device, problem: TickProblem, neighbours: Neighbours | None) -> None:
+        self.device, self.customers, self.has_drone = device, problem.customers, problem.has_drone
+        self.symmetric, self.times = problem.symmetric, times_of(problem)
+        unused = {"shape": 0, "factor": 0.0, "bias": 0.0, "unit": 0}
+        self.struct: dict[str, Any] = {
+            **dict.fromkeys(("truck_table", "drone_table", "points")),
+            **{
+                name: on_device(device, getattr(neighbours, name)) if neighbours else None
+                for name in ("near", "links", "spacing")
+            },
+            "hover": on_device(device, problem.hover),
+            "rules": problem.rules,
+            "truck_metric": getattr(problem.times, "truck_metric", unused),
+            "drone_metric": getattr(problem.times, "drone_metric", unused),
+            "nodes": problem.customers + 1,
+            "has_drone": problem.has_drone,
+            "symmetric": problem.symmetric,
+        }
+        if isinstance(problem.times, Tables):
+            truck = on_device(device, problem.times.truck)
+            drone = on_device(device, problem.times.drone) if problem.has_drone else truck
+            self.struct.update(truck_table=truck, drone_table=drone)
+        else:
+            points = np.column_stack([problem.times.positions.view(np.int32), problem.times.tolls])
+            self.struct["points"] = on_device(device, points.view(np.uint8))
+
+    def run(
+        self, kernel: str, tasks: int, work: float, slots: int | None, **arguments: Any
+    ) -> None:
+        self.device.run(
+            Launch(kernel, tasks, work, self.times, slots), {"problem": self.struct, **arguments}
+        )
+
+
+class DeviceDecoder:
+    """Gives up to `rows` chromosomes their makespans."""
+
+    def __init__(self, problem: DeviceProblem, decoder: str, rows: int) -> None:
+        self._problem = problem
+        device, length = problem.device, problem.customers + 2
+        self.orders = device.empty((rows, length), np.int32)
+        self._labels = None
+        if decoder == "split" and problem.has_drone:
+            slots = rows if length > SPLIT_PART else min(rows, device.teams)
+            self._labels = device.empty((slots, length, LABEL_BYTES), np.uint8)
+
+    def __call__(self, keys: Array, costs: Array) -> None:
+        orders = self.orders[: keys.shape[0]]
+        sort_keys(self._problem.device, keys, orders)
+        self.price(orders, costs)
+
+    def price(self, orders: Array, costs: Array) -> None:
+        rows, length = orders.shape
+        if self._labels is None:
+            self._problem.run(
+                "decode_greedy", rows, 0.01 * length, None, orders=orders, costs=costs
+            )
+            return
+        for first in range(0, length, SPLIT_PART):
+            end = min(length, first + SPLIT_PART)
+            self._problem.run(
+                "decode_split",
+                rows,
+                0.2 * (end - first),
+                self._labels.shape[0],
+                orders=orders,
+                costs=costs,
+                labels=self._labels,
+                first=first,
+                end=end,
+            )

@@ -1,0 +1,42 @@
+"""Philox4x32-10 on arrays, indexed as in kernels/common/random.cuh."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_brkga.engine.breeding import Breeding
+
+GENES, PARENTS, MOVES = range(3)
+
+Words = NDArray[np.uint32]
+
+_MULTIPLIERS = np.array([0xD2511F53, 0xCD9E8D57], dtype=np.uint64)
+_INCREMENTS = np.array([0x9E3779B9, 0xBB67AE85], dtype=np.uint64)
+
+
+def philox(
+    breeding: Breeding, step: int, purpose: int, rows: np.ndarray, draws: int
+) -> list[Words]:
+    """The four words of each draw of each row, each of shape (rows, draws)."""
+    key = np.array(divmod(breeding.seed, 1 << 32)[::-1], dtype=np.uint64)
+    round_keys = (key + np.arange(10, dtype=np.uint64)[:, None] * _INCREMENTS).astype(np.uint32)
+    # Words that do not yet depend on both indices stay small, and broadcast.
+    first, second = np.arange(draws, dtype=np.uint32)[None], rows.astype(np.uint32)[:, None]
+    third, fourth = (
+        np.full((1, 1), word % (1 << 32), np.uint32)
+        for word in (step, breeding.island << 8 | purpose)
+    )
+    for low_key, high_key in round_keys:
+        left, right = first * _MULTIPLIERS[0], third * _MULTIPLIERS[1]
+        first = (right >> 32).astype(np.uint32) ^ second ^ low_key
+        third = (left >> 32).astype(np.uint32) ^ fourth ^ high_key
+        second, fourth = right.astype(np.uint32), left.astype(np.uint32)
+    return [first, second, third, fourth]
+
+
+def gene_bits(breeding: Breeding, step: int, rows: np.ndarray, genes: int) -> Words:
+    """24 random bits for each gene. A draw decides four genes that lie 32 apart."""
+    deals = -(-genes // 128)
+    lanes = min(32, genes)
+    words = philox(breeding, step, GENES, rows, deals * lanes)
+    dealt = np.stack([word.reshape(len(rows), deals, lanes) for word in words], axis=2)
+    return dealt.reshape(len(rows), -1)[:, :genes] >> 8

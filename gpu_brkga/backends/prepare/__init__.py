@@ -1,0 +1,1 @@
+"""Turns an instance into the integer problem that every back end searches."""

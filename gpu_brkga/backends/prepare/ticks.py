@@ -1,0 +1,206 @@
+"""An instance in integer ticks, as kernels/routing/problem.cuh describes it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance
+from gpu_brkga.model.travel import CoordinateTimes, MatrixTimes, Times
+
+Ints = NDArray[np.int32]
+Watch = Callable[[], None]
+
+LONGEST_LEG = 1 << 24
+BARRED = 1 << 28
+NO_ROAD = 1 << 29
+# Up to this size times are looked up even if there are coordinates: the tables fit in the cache.
+MOST_NODES_TABULATED = 600
+
+SHAPES = ("euclidean", "manhattan", "sphere")
+_BIASES = {"nearest": 0.5, "up": 1 - 2**-12, "above": 1.0}
+_CELLS_AT_ONCE = 1 << 21
+_MARKER_RATIO = 1000
+
+
+@dataclass(frozen=True)
+class Tables:
+    """Legs by [from, to]. The truck's include service and the price of forbidden legs."""
+
+    truck: Ints
+    drone: Ints
+
+
+@dataclass(frozen=True)
+class Points:
+    """Rows of x, y, z, the truck's toll at each node, and each vehicle's `Metric` of the kernels."""
+
+    positions: NDArray[np.float32]
+    tolls: Ints
+    truck_metric: dict[str, Any]
+    drone_metric: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class TickProblem:
+    nodes: NDArray[np.intp]  # the instance's number for each of ours
+    scale: float  # ticks per unit of time
+    times: Tables | Points
+    hover: Ints
+    barred: NDArray[np.bool_]  # to the truck
+    rules: dict[str, int]
+    has_drone: bool
+    symmetric: bool
+
+    @property
+    def customers(self) -> int:
+        return len(self.nodes) - 1
+
+
+def in_ticks(instance: Instance, nodes: NDArray[np.intp], watch: Watch) -> TickProblem:
+    truck, drone, rules = instance.truck, instance.drone or instance.truck, instance.rules
+    flyable = instance.access[nodes] != TRUCK_ONLY
+    has_drone = bool(instance.drone and flyable.any() and rules.flight_limit >= 0)
+    longest = _longest(truck) + instance.truck_service.max()
+    if has_drone:
+        flight = min(_longest(drone) + instance.drone_service.max(), rules.flight_limit)
+        longest = max(longest, flight, rules.overhead)
+    # A power of two keeps whole numbers exact.
+    scale = 2.0 ** min(math.floor(math.log2(LONGEST_LEG / longest)), 100) if longest else 1.0
+
+    def ticks(times: Any) -> Any:
+        return np.rint(np.minimum(times * scale, NO_ROAD)).astype(np.int32)
+
+    barred = instance.access[nodes] == DRONE_ONLY
+    tolls = np.where(barred, BARRED, ticks(instance.truck_service[nodes])).astype(np.int32)
+    times: Tables | Points
+    if (
+        len(nodes) > MOST_NODES_TABULATED
+        and isinstance(truck, CoordinateTimes)
+        and isinstance(drone, CoordinateTimes)
+        and _longest(drone) * scale < BARRED
+    ):
+        times = _points(truck, drone, nodes, tolls, scale)
+        symmetric = not instance.truck_service.any()
+    else:
+        legs = _table(truck, nodes, ticks, watch)
+        flights = _table(drone, nodes, ticks, watch) if has_drone else legs
+        for rows in _row_blocks(len(nodes)):
+            # A leg that is forbidden anyway keeps a modest length, to guide the search.
+            lost = (barred[rows, None] | barred) & (legs[rows] >= NO_ROAD)
+            legs[rows] = np.where(lost, np.minimum(flights[rows], LONGEST_LEG), legs[rows])
+            legs[rows] += (tolls[rows, None] & BARRED) + tolls
+        np.fill_diagonal(legs, 0)
+        times = Tables(legs, flights)
+        symmetric = all(_is_symmetric(table, watch) for table in (legs, flights))
+
+    def limit(time: float, most: int) -> int:
+        # Rounded to a tick as the legs are, lest that rule out a sortie that just fits.
+        return math.floor(min(max(time, 0) * scale + 0.99, most))
+
+    figures = {
+        "drive_limit": limit(rules.drive_limit, 1 << 60),
+        "flight_limit": limit(rules.flight_limit, BARRED),
+        "overhead": int(ticks(rules.overhead)) * has_drone,
+        "free_launch": int(ticks(rules.free_launch)) * has_drone,
+        "same_stop": int(rules.same_stop),
+    }
+    hover = np.where(flyable & has_drone, ticks(instance.drone_service[nodes]), -1).astype(np.int32)
+    return TickProblem(nodes, scale, times, hover, barred, figures, has_drone, symmetric)
+
+
+def _row_blocks(size: int) -> Iterator[slice]:
+    rows = max(1, _CELLS_AT_ONCE // size)
+    return (slice(first, first + rows) for first in range(0, size, rows))
+
+
+def _longest(times: Times) -> float:
+    """A bound on the legs that a good plan can use."""
+    if isinstance(times, MatrixTimes):
+        longest = times.matrix.max(where=np.isfinite(times.matrix), initial=0)
+        # Files often mark a missing road with a huge number, which must not set the precision.
+        shorter = times.matrix.max(where=times.matrix < longest, initial=0)
+        return float(shorter if 0 < shorter * _MARKER_RATIO < longest else longest) * times.pace
+    # An arc is at most pi / 2 times its chord.
+    extent = np.ptp(times.cartesian, axis=0).sum() * (1.6 if times.metric.shape == "sphere" else 1)
+    return float(extent * times.metric.scale + bool(times.metric.rounding)) * times.pace
+
+
+def _table(
+    times: Times, nodes: NDArray[np.intp], ticks: Callable[[Any], Ints], watch: Watch
+) -> Ints:
+    table = np.empty((len(nodes), len(nodes)), dtype=np.int32)
+    for rows in _row_blocks(len(nodes)):
+        watch()
+        table[rows] = ticks(times.between(nodes[rows, None], nodes))
+    return table
+
+
+def _is_symmetric(table: Ints, watch: Watch) -> bool:
+    for rows in _row_blocks(len(table)):
+        watch()
+        if not np.array_equal(table[rows], table[:, rows].T):
+            return False
+    return True
+
+
+def _points(
+    truck: CoordinateTimes,
+    drone: CoordinateTimes,
+    nodes: NDArray[np.intp],
+    tolls: Ints,
+    scale: float,
+) -> Points:
+    # Centred, and scaled by a power of two, so that float32 loses least.
+    cartesian = truck.cartesian[nodes]
+    extent = np.ptp(cartesian, axis=0).max()
+    zoom = (
+        1.0
+        if truck.metric.shape == "sphere" or not extent
+        else 2.0 ** -math.ceil(math.log2(extent))
+    )
+    positions = np.zeros((len(nodes), 3), dtype=np.float32)
+    positions[:, : cartesian.shape[1]] = (cartesian - cartesian[0]) * zoom
+
+    def metric(times: CoordinateTimes) -> dict[str, Any]:
+        factor, unit, bias = times.metric.scale / zoom, times.pace * scale, 0.5
+        if times.metric.rounding and (unit.is_integer() or unit > 1000):
+            bias = _BIASES[times.metric.rounding]
+        else:
+            factor, unit = factor * unit, 1
+        return {
+            "shape": SHAPES.index(times.metric.shape),
+            "factor": factor,
+            "bias": bias,
+            "unit": round(unit),
+        }
+
+    return Points(positions, tolls, metric(truck), metric(drone))
+
+
+def legs_of(problem: TickProblem, vehicle: str, starts: Any, ends: Any) -> Ints:
+    """The ticks of many legs, bit for bit as the kernels have them. The indices broadcast."""
+    times = problem.times
+    if isinstance(times, Tables):
+        return getattr(times, vehicle).take(starts * np.intp(len(problem.nodes)) + ends)
+    metric = times.truck_metric if vehicle == "truck" else times.drone_metric
+    x, y, z = times.positions.T
+    dx, dy = x[starts] - x[ends], y[starts] - y[ends]
+    if SHAPES[metric["shape"]] == "euclidean":
+        distance = np.sqrt(dx * dx + dy * dy)
+    elif SHAPES[metric["shape"]] == "manhattan":
+        distance = abs(dx) + abs(dy)
+    else:
+        dz = z[starts] - z[ends]
+        square = dx * dx + dy * dy + dz * dz
+        series = 1 / 24 + square * (3 / 640 + square * (5 / 7168 + square * (35 / 294912)))
+        distance = np.sqrt(square) * (1 + square * series)
+    legs = (distance * np.float32(metric["factor"]) + metric["bias"]).astype(np.int32) * metric[
+        "unit"
+    ]
+    if vehicle == "truck" and times.tolls.any():
+        legs += (times.tolls[starts] & BARRED) + times.tolls[ends]
+    return legs

@@ -1,0 +1,44 @@
+"""The tuned figures of the memetic search. docs/algorithm.md explains each part."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Temperatures are in units of the spacing between neighbours."""
+
+    # The most customers in a stretch, for the annealing and for the truck-only search.
+    longest_stretch: int = 1000
+    longest_tour_stretch: int = 5000
+    # Up to this many customers, every move is priced by a whole split.
+    polished_whole: int = 18
+
+    # The most work that a team does in one launch.
+    moves_per_launch: int = 32768
+    steps_per_launch: int = 8192
+
+    # Founding: Lin-Kernighan steps per customer, then an annealing between these temperatures.
+    founding_steps: int = 40
+    founding_heat: float = 0.09
+    founding_chill: float = 0.018
+
+    # Each child: crossover with donors, then a reheat of one region.
+    donors: int = 3
+    largest_group: float = 0.4
+    region: int = 50
+    region_moves: int = 400
+    region_heat: float = 0.08
+    region_chill: float = 0.012
+    polish_moves: int = 100
+    polish_heat: float = 0.1
+
+    # In children per region of the instance: how soon the number of breeding families halves,
+    # and after how long with no gain the population is founded anew.
+    race: float = 8.0
+    patience: float = 12.0
+
+    # The founding's share of a time limit, for whole orders and for those cut into stretches, and
+    # the most moves per customer, per customer: a small instance gains more from founding again.
+    founding_share: float = 0.35
+    long_founding_share: float = 0.7
+    most_effort_per_customer: int = 20

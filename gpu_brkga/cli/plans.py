@@ -1,0 +1,78 @@
+"""The steps that the commands which handle plans share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from gpu_brkga.cli.console import notice, print_facts, print_table
+from gpu_brkga.cli.flags import Keywords
+from gpu_brkga.errors import InputError
+from gpu_brkga.formats.reading import read
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.report.outputs import require_output, write_output
+from gpu_brkga.report.subject import Subject
+from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
+
+_MOST_IN_TIMETABLE = 25
+
+
+def open_instance(
+    path: Path, flags: Keywords, outputs: list[Path] | None = None, figure: str = "all"
+) -> Instance:
+    """Read an instance, and make sure that every output can be written for it."""
+    instance = read(path, **flags)
+    require_apart(outputs or [], [path, flags.get("truck_times"), flags.get("drone_times")])
+    for output in outputs or []:
+        require_output(output, instance, figure)
+    for note in instance.notes:
+        notice(note)
+    return instance
+
+
+def require_apart(outputs: Iterable[Path | None], others: Iterable[Path | None]) -> None:
+    taken = {path.resolve() for path in others if path}
+    for output in outputs:
+        if output and (
+            output.resolve() in taken or (output.exists() and output.resolve().parent in taken)
+        ):
+            raise InputError(
+                f"writing {output} would overwrite another file of this run: choose another name"
+            )
+
+
+def write_all(
+    outputs: list[Path] | None,
+    instance: Instance,
+    plan: Plan,
+    run: dict[str, Any],
+    figure: str = "all",
+) -> None:
+    """Plan files go first, and one failure does not cost the other files."""
+    failure = None
+    for output in sorted(outputs or [], key=lambda path: path.suffix.lower() != ".json"):
+        try:
+            write_output(output, instance, plan, run, figure)
+            notice(f"Wrote {output}")
+        except InputError as error:
+            failure = failure or error
+    if failure:
+        raise failure
+
+
+def print_plan(subject: Subject, facts: dict[str, str]) -> None:
+    instance = subject.instance
+    if instance.customers <= _MOST_IN_TIMETABLE:
+        print_table(
+            [HEADINGS, *(display_row(subject, entry) for entry in entries_of(subject))], left=3
+        )
+        print()
+    vehicles = f"{instance.rules.name} rules" if instance.drone else "no drone"
+    print_facts(
+        {
+            "Instance": f"{subject.title}: {instance.customers} customers, {vehicles}",
+            "Makespan": subject.duration(subject.plan.makespan),
+            "Sorties": str(len(subject.plan.sorties)),
+            **facts,
+        }
+    )

@@ -1,0 +1,1 @@
+"""Islands on a Dask cluster."""

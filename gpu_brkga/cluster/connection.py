@@ -1,0 +1,164 @@
+"""Starts a cluster on this machine or joins one, and makes sure that it can do the work."""
+
+import logging
+import os
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
+
+from distributed import Client, LocalCluster
+
+from gpu_brkga.backends.host import usable_cores
+from gpu_brkga.backends.selection import Choice
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.errors import BackendError
+from gpu_brkga.version import VERSION
+
+CONNECT_SECONDS = 8.0
+WORKER_SECONDS = 15.0
+_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How a worker chooses its hardware."""
+
+    choice: Choice
+    sharers: int  # how many tasks run at once on one machine
+    gpus: int = 0  # of a cluster on this machine, where worker k takes GPU k
+
+    def here(self, worker: object) -> Choice:
+        threads = self.choice.threads or max(1, usable_cores() // self.sharers)
+        device = int(str(worker)) % self.gpus if self.gpus else self.choice.device
+        return replace(self.choice, threads=threads, device=device)
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: Any
+    placement: Placement
+    workers: int
+
+    def results(self, futures: list[Any], clock: Clock) -> list[Any]:
+        """Wait for futures, but neither past the clock nor for workers that are gone for good."""
+        checked = staffed = time.monotonic()
+        pause = 0.001
+        while not all(future.done() for future in futures):
+            clock.watch()
+            time.sleep(pause)
+            pause = min(1.3 * pause, _POLL_SECONDS)
+            if time.monotonic() - checked > 1:
+                checked = time.monotonic()
+                staffed = checked if workers_of(self.client) else staffed
+                if checked - staffed > WORKER_SECONDS:
+                    raise BackendError(f"the cluster has had no workers for {WORKER_SECONDS:g} s")
+        if any(future.cancelled() for future in futures):
+            raise BackendError("the connection to the scheduler was lost")
+        return list(self.client.gather(futures))
+
+
+def workers_of(client: Any) -> dict[str, int]:
+    """Each worker's address, and how many tasks it runs at once."""
+    try:
+        return dict(client.nthreads(callback_timeout=CONNECT_SECONDS))
+    except (OSError, RuntimeError, AttributeError):
+        raise BackendError("the connection to the scheduler was lost") from None
+
+
+def host_of(address: str) -> str:
+    return address.rsplit(":", 1)[0].split("://")[-1].split("/")[0]
+
+
+@contextmanager
+def connect(scheduler: Any, choice: Choice, tasks: int, clock: Clock) -> Iterator[Cluster]:
+    """`scheduler` is an address, a Client that stays open, or None for this machine."""
+    with ExitStack() as stack:
+        gpus = 0
+        if scheduler is None:
+            gpus = _count_gpus(choice)
+            cores = choice.threads or usable_cores()
+            count = min(tasks, gpus or cores)
+            client = _start_here(stack, count)
+            choice = replace(choice, threads=max(1, cores // count))
+        else:
+            client = (
+                stack.enter_context(_join(scheduler)) if isinstance(scheduler, str) else scheduler
+            )
+        workers = _wait_for_workers(client, clock)
+        _require_same_version(client)
+        hosts = Counter(
+            host_of(address) for address, threads in workers.items() for _ in range(threads)
+        )
+        yield Cluster(
+            client, Placement(choice, min(tasks, max(hosts.values())), gpus), len(workers)
+        )
+
+
+def _count_gpus(choice: Choice) -> int:
+    from gpu_brkga.backends.cuda.probe import import_cupy, list_gpus
+
+    if choice.backend in ("auto", "cuda") and choice.device is None:
+        with suppress(BackendError):
+            return len(list_gpus(import_cupy()))
+    return 0
+
+
+def _start_here(stack: ExitStack, workers: int) -> Any:
+    try:
+        cluster = LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        )
+    except (OSError, RuntimeError) as error:
+        raise BackendError(
+            f"the workers did not start ({error}): a script must call solve under "
+            'if __name__ == "__main__"'
+        ) from None
+    stack.enter_context(cluster)
+    client = stack.enter_context(Client(cluster, set_as_default=False))
+    if hasattr(os, "setpgrp"):
+        # Out of the terminal's reach, so that they still hold the islands after a Ctrl-C.
+        client.run(os.setpgrp)
+    return client
+
+
+def _join(address: str) -> Any:
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise BackendError(
+            f"no Dask scheduler answers at {address}: check that it runs, and that the address is "
+            "like tcp://HOST:8786"
+        ) from None
+
+
+def _wait_for_workers(client: Any, clock: Clock) -> dict[str, int]:
+    deadline = time.monotonic() + WORKER_SECONDS
+    while not (workers := workers_of(client)):
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        if time.monotonic() > deadline or clock.alarm():
+            raise BackendError("the cluster has no workers: start some with `dask worker ADDRESS`")
+        time.sleep(_POLL_SECONDS)
+    return workers
+
+
+def _require_same_version(client: Any) -> None:
+    # A lambda travels by value, so it runs even where this package is missing.
+    versions = client.run(lambda: import_module("gpu_brkga").__version__, on_error="return")
+    for address, version in versions.items():
+        # A worker that has just died is the scheduler's business.
+        if version != VERSION and not isinstance(version, OSError):
+            found = f"version {version}" if isinstance(version, str) else "no gpu-brkga that loads"
+            raise BackendError(
+                f"the worker at {address} has {found}: install gpu-brkga {VERSION} on every worker"
+            )

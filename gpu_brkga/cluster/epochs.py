@@ -1,0 +1,123 @@
+"""What runs on the workers. Each function's result follows from its arguments alone."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from distributed import get_worker
+
+from gpu_brkga.backends.protocol import Backend
+from gpu_brkga.backends.selection import with_backend
+from gpu_brkga.backends.task import RoutingTask
+from gpu_brkga.cluster.connection import Placement
+from gpu_brkga.engine.evolution import Lineage, Progress, Snapshot
+from gpu_brkga.engine.search import Abandoned, Keys, Search
+from gpu_brkga.engine.stopping import Clock
+
+# Searches that are set up on this worker, by run and island. They only save setting up again:
+# every epoch loads its whole state into one.
+_searches: dict[tuple[str, int], tuple[Backend, Search, Clock]] = {}
+
+
+@dataclass(frozen=True)
+class Island:
+    run: str
+    changes: dict[str, Any]  # to the task that all the islands share
+    placement: Placement
+
+
+@dataclass(frozen=True)
+class Report:
+    """The little that travels to the client after an epoch."""
+
+    progress: Progress
+    hurried: bool
+    champion: Keys
+
+
+def as_given(value: Any) -> Any:
+    """Makes data the result of a task, which unlike scattered data outlives a worker."""
+    return value
+
+
+def answer(
+    question: Callable[[RoutingTask, Backend], Any], task: RoutingTask, placement: Placement
+) -> Any:
+    return with_backend(
+        placement.here(get_worker().name), _ignore, lambda backend: question(task, backend)
+    )[1]
+
+
+def evolve(
+    task: RoutingTask,
+    island: Island,
+    start: Snapshot | None,
+    until: int,
+    steps: int,
+    seconds: float | None,
+) -> Snapshot:
+    """Go on for some steps, but not past generation `until`, nor for longer than `seconds`."""
+    began = time.perf_counter()
+    task = replace(task, **island.changes)
+    key = (island.run, task.breeding.island)
+    backend, search, clock = (start and _searches.pop(key, None)) or _set_up(task, island.placement)
+    clock.limit = (
+        None if seconds is None else clock.seconds + seconds - (time.perf_counter() - began)
+    )
+    with backend.active():
+        lineage = Lineage(search, start)
+        try:
+            for _ in range(steps):
+                if lineage.progress.generation < until:
+                    lineage.advance()
+        except Abandoned:
+            pass
+        (snapshot,) = lineage.snapshots()
+    _searches[key] = (backend, search, clock)
+    return snapshot
+
+
+def report(snapshot: Snapshot) -> Report:
+    return Report(
+        snapshot.progress, bool(snapshot.memory.get("hurried")), snapshot.generation.keys[-1].copy()
+    )
+
+
+def leader_of(snapshot: Snapshot) -> tuple[Keys, int]:
+    generation = snapshot.generation
+    return generation.keys[generation.ranking[0]].copy(), int(
+        generation.costs[generation.ranking[0]]
+    )
+
+
+def admit(snapshot: Snapshot, migrant: tuple[Keys, int], elites: int) -> Snapshot:
+    """The migrant takes the last elite's place, if it is better and no elite has its cost."""
+    old, (migrant_keys, cost) = snapshot.generation, migrant
+    keys, costs, ranking = old.keys.copy(), old.costs.copy(), old.ranking.copy()
+    row = ranking[elites - 1]
+    if cost < costs[row] and cost not in costs[ranking[:elites]]:
+        keys[row], costs[row] = migrant_keys, cost
+        ranking[:elites] = ranking[np.argsort(costs[ranking[:elites]], kind="stable")]
+    memory = {**snapshot.memory, "migrated": snapshot.progress.generation}
+    return Snapshot(
+        snapshot.progress, memory, replace(old, keys=keys, costs=costs, ranking=ranking)
+    )
+
+
+def forget(run: str) -> None:
+    for key in [key for key in list(_searches) if key[0] == run]:
+        _searches.pop(key, None)
+
+
+def _set_up(task: RoutingTask, placement: Placement) -> tuple[Backend, Search, Clock]:
+    clock = Clock()
+    backend, search = with_backend(
+        placement.here(get_worker().name), _ignore, lambda opened: opened.search(task, clock)
+    )
+    return backend, search, clock
+
+
+def _ignore(notice: str) -> None:
+    """A worker has no one to tell; the summary names the back end that ran."""

@@ -1,0 +1,98 @@
+"""Short seeded solves, on which the back ends must give identical plans."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_brkga.backends.recipe import Recipe
+from gpu_brkga.backends.selection import Choice
+from gpu_brkga.engine.stopping import Stopping
+from gpu_brkga.errors import BackendError
+from gpu_brkga.model.generation import random_stops
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.solver.settings import Settings
+from gpu_brkga.solver.solve import Request, solve_request
+
+# Little work, and stretches so short that a small instance is cut up as a large one is.
+_BRIEF = Recipe(
+    founding_steps=3,
+    steps_per_launch=200,
+    region_moves=15,
+    polish_moves=8,
+    longest_stretch=300,
+    longest_tour_stretch=400,
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    instance: Instance
+    settings: Settings
+
+    def applies_to(self, backend: str) -> bool:
+        """The numpy back end has an improvement step of its own."""
+        return backend != "numpy" or self.settings.preset == "paper"
+
+    def plan_on(self, choice: Choice) -> Plan:
+        request = Request(self.settings, Stopping(generations=3), choice, recipe=_BRIEF)
+        return solve_request(self.instance, request).plan
+
+
+def cases() -> list[Case]:
+    """Together they launch every kernel, with both kinds of times."""
+
+    def instance(customers: int, **options: object) -> Instance:
+        points, access = random_stops("ponza", customers, seed=customers, side=100)
+        return Instance.from_coordinates(points, access=access).with_options(**options)  # type: ignore[arg-type]
+
+    paper = Settings("paper", seed=1, population=37)
+    memetic = Settings("default", seed=1, population=5, effort=20)
+    one_way = np.random.default_rng(0).uniform(1, 100, (41, 41))
+    return [
+        Case(
+            "paper, 40 customers", instance(40, rules="murray", launch_time=2, endurance=60), paper
+        ),
+        Case(
+            "paper with the split, 20 customers",
+            instance(20, rules="agatz"),
+            replace(paper, decoder="split"),
+        ),
+        Case("paper, 700 customers", instance(700), replace(paper, population=5)),
+        Case("default, 10 customers", instance(10, rules="agatz"), memetic),
+        Case(
+            "default, 40 customers, asymmetric",
+            instance(40, truck_times=one_way, rules="murray", launch_time=1),
+            memetic,
+        ),
+        Case("default, 60 customers, no drone", instance(60, no_drone=True), memetic),
+        Case(
+            "default, 650 customers",
+            instance(650, rules="agatz", drone_speed=3),
+            replace(memetic, population=2, effort=2),
+        ),
+    ]
+
+
+def verdict(case: Case, choices: list[Choice]) -> tuple[str, bool]:
+    """What came of a case on these back ends, in words, and whether all is well."""
+    try:
+        plans = {
+            choice.backend: case.plan_on(choice)
+            for choice in choices
+            if case.applies_to(choice.backend)
+        }
+    except BackendError as error:
+        return f"FAILED: {error}", False
+    first = next(iter(plans.values()), None)
+    if first is None:
+        return "not run: it needs the kernels", True
+    if any(plan != first for plan in plans.values()):
+        return "DIFFERENT: " + ", ".join(
+            f"{name} {plan.makespan:.6f}" for name, plan in plans.items()
+        ), False
+    return (
+        f"{first.makespan:.6f} on {' and '.join(plans)}{': identical' if len(plans) > 1 else ' alone'}",
+        True,
+    )

@@ -1,0 +1,1 @@
+"""The genetic algorithm: generations, stopping rules and checkpoints. It knows no trucks."""

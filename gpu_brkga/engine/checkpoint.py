@@ -1,0 +1,108 @@
+"""Checkpoints: a NumPy .npz archive of plain arrays and one JSON header. Nothing is pickled."""
+
+import json
+import zipfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpu_brkga.engine.evolution import Progress, Snapshot
+from gpu_brkga.engine.search import Generation
+from gpu_brkga.errors import InputError
+from gpu_brkga.storage import PathLike, replacing
+
+FORMAT = "gpu-brkga checkpoint"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """`problem` is a fingerprint and `name` is for messages. There is a snapshot per island."""
+
+    problem: str
+    name: str
+    settings: dict[str, Any]
+    snapshots: list[Snapshot]
+
+
+def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "problem": checkpoint.problem,
+        "name": checkpoint.name,
+        "settings": checkpoint.settings,
+        "islands": [
+            {"progress": asdict(snapshot.progress), "memory": snapshot.memory}
+            for snapshot in checkpoint.snapshots
+        ],
+    }
+    arrays: dict[str, Any] = {
+        f"{name}_{island}": getattr(snapshot.generation, name)
+        for island, snapshot in enumerate(checkpoint.snapshots)
+        for name in ("keys", "costs", "ranking")
+    }
+    with replacing(path) as file:
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
+
+
+def read_checkpoint(path: PathLike, problem: str, genes: int) -> Checkpoint:
+    """Read a checkpoint of the problem with that fingerprint, or say why it is not one."""
+    try:
+        with Path(path).open("rb") as file, zipfile.ZipFile(file) as archive:
+            header = json.loads(_array(archive, "header").tobytes())
+            _require_readable(header, path, problem)
+            population = header["settings"]["population"]
+            snapshots = [
+                _snapshot(archive, island, state, (population, genes))
+                for island, state in enumerate(header["islands"])
+            ]
+        return Checkpoint(problem, header["name"], header["settings"], snapshots)
+    except InputError:
+        raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot read the checkpoint {path}: {error.strerror}") from None
+    except Exception as error:  # zipfile, zlib, NumPy and json each fail in their own ways
+        raise InputError(f"{path} is damaged, or is not a checkpoint: {error}") from None
+
+
+def _require_readable(header: dict[str, Any], path: PathLike, problem: str) -> None:
+    if header["format"] != FORMAT:
+        raise ValueError("it has another format")
+    if header["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} is from a newer gpu-brkga (checkpoint version {header['format_version']}; "
+            f"this one reads up to {FORMAT_VERSION}): upgrade to resume it"
+        )
+    if header["problem"] != problem:
+        raise InputError(
+            f"{path} is a checkpoint of another instance ({header['name']}), "
+            "or of this one with other instance flags"
+        )
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    with archive.open(f"{name}.npy") as member:
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        member.read()  # the checksum is tested at the end of the member
+    return array
+
+
+def _snapshot(
+    archive: zipfile.ZipFile, island: int, state: dict[str, Any], shape: tuple[int, int]
+) -> Snapshot:
+    # The kernels index memory by these arrays, so nothing about them is taken on trust.
+    rows, genes = shape
+    keys, costs, ranking = (
+        _array(archive, f"{name}_{island}") for name in ("keys", "costs", "ranking")
+    )
+    found = [(array.dtype, array.shape) for array in (keys, costs, ranking)]
+    if found != [(np.float32, (rows + 1, genes)), (np.int64, (rows,)), (np.int32, (rows,))]:
+        raise ValueError("its arrays have the wrong shapes")
+    if not ((keys >= 0) & (keys < 1)).all() or (np.sort(ranking) != np.arange(rows)).any():
+        raise ValueError("its arrays hold impossible values")
+    progress = Progress(**{name: int(value) for name, value in state["progress"].items()})
+    memory = {name: int(value) for name, value in state["memory"].items()}
+    return Snapshot(progress, memory, Generation(keys, costs, ranking, progress.cost))

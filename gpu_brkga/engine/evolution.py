@@ -1,0 +1,153 @@
+"""The loop of generations, over one population or over islands."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from gpu_brkga.engine.search import WORST_COST, Abandoned, Generation, Keys, Search
+from gpu_brkga.engine.stopping import Clock, Stopping
+
+# A checkpoint is saved at least this many times as seldom as it takes to write.
+_SAVE_SPACING = 10
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What a callback sees after each generation.
+
+    Attributes
+    ----------
+    generation
+        How many generations are complete. The first population is generation 1.
+    best
+        The least cost so far, as the search counts it: a plan that is not yet legal carries a heavy penalty.
+    stalled
+        How many generations have passed since `best` fell.
+    seconds
+        The time since the run began.
+    """
+
+    generation: int
+    best: float
+    stalled: int
+    seconds: float
+
+
+Callback = Callable[[Statistics], object]
+
+
+@dataclass(frozen=True)
+class Progress:
+    steps: int = 0
+    generation: int = 0
+    improved_at: int = 0  # the generation in which `cost` last fell
+    cost: int = WORST_COST
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that it takes to continue one population exactly."""
+
+    progress: Progress
+    memory: dict[str, int]
+    generation: Generation
+
+
+class Evolution(Protocol):
+    @property
+    def progress(self) -> Progress: ...
+
+    @property
+    def hurried(self) -> bool:
+        """Whether the clock has changed the course of the search, which then cannot be repeated."""
+
+    def advance(self) -> None:
+        """Do a bounded piece of work. It may raise Abandoned."""
+
+    def champion(self) -> Keys: ...
+
+    def snapshots(self) -> list[Snapshot]: ...
+
+
+class Lineage:
+    """The evolution of one population."""
+
+    def __init__(self, search: Search, snapshot: Snapshot | None = None) -> None:
+        self._search = search
+        self.progress = Progress()
+        if snapshot:
+            self.progress = snapshot.progress
+            search.memory = {**search.memory, **snapshot.memory}
+            search.population.load(snapshot.generation)
+
+    @property
+    def hurried(self) -> bool:
+        return bool(self._search.memory.get("hurried"))
+
+    def advance(self) -> None:
+        old = self.progress
+        completed = self._search.step(old.steps)
+        cost = self._search.population.champion_cost
+        self.progress = replace(
+            old,
+            steps=old.steps + 1,
+            generation=old.generation + completed,
+            improved_at=old.generation + 1 if cost < old.cost else old.improved_at,
+            cost=cost,
+        )
+
+    def champion(self) -> Keys:
+        return self._search.population.champion()
+
+    def snapshots(self) -> list[Snapshot]:
+        return [Snapshot(self.progress, dict(self._search.memory), self._search.population.save())]
+
+
+@dataclass(frozen=True)
+class Observers:
+    """The problem's side of a run."""
+
+    value_of: Callable[[int], float]  # turns a cost into the user's unit
+    on_target: Callable[[], bool]
+    callback: Callback | None = None
+    save: Callable[[list[Snapshot]], None] | None = None
+    save_every: float = math.inf
+
+
+def run(
+    evolution: Evolution, stopping: Stopping, clock: Clock, observers: Observers
+) -> tuple[str, list[Statistics]]:
+    """Evolve until a limit is reached. Return which one, and the statistics at each improvement."""
+    history: list[Statistics] = []
+    reported, next_save = evolution.progress, clock.seconds + observers.save_every
+    tested_cost = WORST_COST
+    while True:
+        progress = evolution.progress
+        stalled = max(0, progress.generation - progress.improved_at)
+        now = Statistics(
+            progress.generation, observers.value_of(progress.cost), stalled, clock.seconds
+        )
+        reason = None
+        if progress.cost < tested_cost:
+            tested_cost = progress.cost
+            history.append(now)
+            if stopping.target is not None and observers.on_target():
+                reason = "target"
+        if (
+            progress.generation > reported.generation
+            and observers.callback
+            and observers.callback(now)
+        ):
+            reason = reason or "callback"
+        reported = progress
+        reason = reason or stopping.counted_out(progress.generation, stalled) or clock.alarm()
+        if observers.save and (reason or now.seconds >= next_save):
+            observers.save(evolution.snapshots())
+            took = clock.seconds - now.seconds
+            next_save = clock.seconds + max(observers.save_every, _SAVE_SPACING * took)
+        if reason:
+            return reason, history
+        with suppress(Abandoned):
+            evolution.advance()

@@ -1,0 +1,27 @@
+"""The failures that a user can mend. Their messages name the cause and need no traceback."""
+
+from typing import Any
+
+
+class InputError(ValueError):
+    """A file, an argument or a combination of them is wrong or ambiguous."""
+
+
+class BackendError(RuntimeError):
+    """A back end or a cluster is unavailable, or cannot hold the run."""
+
+
+class IllegalPlanError(ValueError):
+    """A plan breaks a rule of the problem."""
+
+
+class NoPlanError(RuntimeError):
+    """No legal plan was found."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM stopped a run. Its checkpoint is saved, and `result` is its best so far."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result

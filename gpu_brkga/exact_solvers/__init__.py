@@ -1,0 +1,1 @@
+"""Optimal plans for small instances."""

@@ -1,0 +1,30 @@
+"""An instance as the dense matrices that the exact methods read."""
+
+import numpy as np
+
+from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance
+from gpu_brkga.model.travel import Floats
+
+
+def drives_of(instance: Instance) -> Floats:
+    """[from, to], with service; infinity where the truck may not go."""
+    nodes = np.arange(instance.customers + 1)
+    barred = np.where(instance.access == DRONE_ONLY, np.inf, 0)
+    return (
+        instance.truck.between(nodes[:, None], nodes)
+        + instance.truck_service
+        + barred
+        + barred[:, None]
+    )
+
+
+def flights_of(instance: Instance) -> Floats:
+    """[launch, customer, rendezvous], with service; infinity where that flight is not allowed."""
+    nodes = np.arange(instance.customers + 1)
+    if instance.drone is None:
+        return np.full((len(nodes),) * 3, np.inf)
+    legs = instance.drone.between(nodes[:, None], nodes)
+    hover = np.where(instance.access == TRUCK_ONLY, np.inf, instance.drone_service)
+    flights = (legs + hover)[:, :, None] + legs
+    flights[nodes, nodes] = flights[:, nodes, nodes] = np.inf
+    return np.where(flights <= instance.rules.flight_limit, flights, np.inf)

@@ -1,0 +1,157 @@
+"""Reads text as people save it, and numbers with the line that they stand on."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.model.travel import LARGEST_VALUE, Floats, require_size
+
+# UTF-32's marks come first, because one of them begins like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_HEAD_BYTES = 1 << 16
+_LOOKALIKES = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+}
+
+
+class Source:
+    """A text file. Its head is read first, so that a reader can refuse it before the rest is."""
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path, self._encoding = path, encoding
+        self.notes: list[str] = []
+        if encoding:
+            try:
+                b"a".decode(encoding, errors="ignore")
+            except LookupError:
+                raise InputError(f"unknown encoding {encoding!r}") from None
+        # A pipe can be read only once.
+        self.start = self._read(_HEAD_BYTES if path.is_file() else -1)
+
+    @cached_property
+    def head(self) -> str:
+        return _tidy(
+            self.start[:_HEAD_BYTES].decode(self._marked_encoding() or "utf-8", errors="replace")
+        )
+
+    @cached_property
+    def data(self) -> bytes:
+        return self._read(-1) if len(self.start) == _HEAD_BYTES else self.start
+
+    @cached_property
+    def text(self) -> str:
+        encoding = self._marked_encoding()
+        try:
+            return _tidy(self.data.decode(encoding or "utf-8"))
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            if encoding:
+                raise self.error(line, f"this is not {encoding} text") from None
+        self.notes.append(
+            f"{self.path.name} is not UTF-8 (line {line}), and was read as Windows-1252; "
+            "if names look wrong, give --encoding"
+        )
+        return _tidy(self.data.decode("cp1252", errors="replace"))
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @property
+    def last_line(self) -> int:
+        return self.text.rstrip().count("\n") + 1
+
+    def number(self, word: str, line: int, what: str, least: float = -LARGEST_VALUE) -> float:
+        """A finite number. The benchmark formats have no thousands, so a comma is a decimal one."""
+        try:
+            value = float(word.replace(",", ".").replace("_", "?"))
+        except ValueError:
+            value = math.nan
+        if not abs(value) <= LARGEST_VALUE:
+            raise self.error(line, f"{what} must be a finite number, not {word[:40]!r}")
+        if value < least:
+            raise self.error(line, f"{what} must be at least {least:g}, not {word}")
+        return value
+
+    def integer(
+        self, word: str, line: int, what: str, least: int = 0, most: float = math.inf
+    ) -> int:
+        value = self.number(word, line, what, least)
+        if value % 1 or value > most:
+            bound = f" up to {most}" if most < math.inf else ""
+            raise self.error(line, f"{what} must be a whole number{bound}, not {word}")
+        return int(value)
+
+    def times(self, words: list[str], line: int, what: str) -> Floats:
+        """A line of times, each finite and not negative."""
+        try:
+            values = np.array(words, dtype=np.float64)
+            if ((values >= 0) & (values <= LARGEST_VALUE)).all():
+                return values
+        except ValueError:
+            pass
+        return np.array([self.number(word, line, what, least=0) for word in words])
+
+    def require_size(self, nodes: int, line: int | None, *, matrix: bool) -> None:
+        try:
+            require_size(nodes, matrix=matrix)
+        except InputError as error:
+            raise self.error(line, str(error)) from None
+
+    def _read(self, size: int) -> bytes:
+        try:
+            with self.path.open("rb") as file:
+                return file.read(size)
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.start.startswith(mark):
+                return encoding
+        # With no mark, UTF-16 shows itself by the zero half of each Latin character.
+        even, odd = self.start[:200:2], self.start[1:200:2]
+        for half, other, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+            if half.count(0) > len(half) / 2 > other.count(0):
+                return self._encoding or encoding
+        return self._encoding
+
+
+def _tidy(text: str) -> str:
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def without_comments(text: str) -> str:
+    """Remove /* */ and // comments, and keep every line's number."""
+    return re.sub(
+        r"(?s)/\*.*?(?:\*/|\Z)|//[^\n]*", lambda match: " " + "\n" * match[0].count("\n"), text
+    )
+
+
+def numbered_lines(text: str, first: int = 1) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, trimmed, with their numbers."""
+    lines = enumerate(map(str.strip, text.split("\n")), first)
+    return ((number, line) for number, line in lines if line)

@@ -1,0 +1,288 @@
+"""One routing problem: the stops, the two vehicles' times and the rules."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.model.rules import Rules
+from gpu_brkga.model.travel import (
+    LARGEST_VALUE,
+    METRICS,
+    CoordinateTimes,
+    Floats,
+    MatrixTimes,
+    Times,
+    as_floats,
+    require_size,
+)
+from gpu_brkga.model.units import SI, Quantity, Units
+
+ACCESS = ("any", "truck", "drone")
+ANY, TRUCK_ONLY, DRONE_ONLY = range(3)
+
+# Table 4 of the paper, in metres and seconds. The speeds include its factor of 0.8.
+PAPER_TRUCK_SPEED = 15.6464 * 0.8
+PAPER_DRONE_SPEED = 22.352 * 0.8
+PAPER_RULES = Rules("ponza", launch_time=40.0, recovery_time=30.0, endurance=1440.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A routing problem. Node 0 is the depot, and customers are 1..n.
+
+    Build one with `read`, `from_coordinates` or `from_matrices`.
+
+    Attributes
+    ----------
+    name
+        What to call it in reports.
+    labels
+        Each node's own name.
+    coordinates
+        Each node's (x, y), or (latitude, longitude) if `geographic`; None if there are none.
+    rules
+        The rule set's `name`, `launch_time`, `recovery_time` and `endurance`.
+    notes
+        What the reader wants the user to know, such as the columns that it used.
+    """
+
+    truck: Times
+    drone: Times | None
+    access: NDArray[np.uint8]
+    labels: tuple[str, ...]
+    truck_service: Floats
+    drone_service: Floats
+    rules: Rules = field(default_factory=Rules)
+    units: Units = field(default_factory=Units)
+    coordinates: Floats | None = None
+    geographic: bool = False
+    name: str = "instance"
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        *,
+        metric: str = "euclidean",
+        access: Sequence[str] | None = None,
+        labels: Sequence[str] | None = None,
+        name: str = "instance",
+        **options: Any,
+    ) -> "Instance":
+        """Build an instance whose times are computed from points, the depot first.
+
+        Parameters
+        ----------
+        coordinates
+            Rows of (x, y), or of (latitude, longitude) in degrees for ``"haversine"``.
+        metric
+            ``"euclidean"``, ``"manhattan"`` (the drone still flies straight) or ``"haversine"``.
+            With the last, the defaults are those of a stop list, in metres and seconds. Otherwise
+            the truck's speed is 1, the drone's is 2, and sorties have no overhead or limit.
+        access
+            ``"any"``, ``"truck"`` or ``"drone"`` for each node; the depot's may be left out.
+        labels
+            A name for each node.
+        **options
+            As for `with_options`.
+        """
+        if metric not in METRICS:
+            raise InputError(f"unknown metric {metric!r}; choose from {', '.join(METRICS)}")
+        geographic = metric == "haversine"
+        points = _checked_points(coordinates, geographic)
+        speeds = (PAPER_TRUCK_SPEED, PAPER_DRONE_SPEED) if geographic else (1.0, 2.0)
+        truck, drone = (
+            CoordinateTimes(points, METRICS[kind], 1 / speed, speed)
+            for kind, speed in zip(
+                (metric, metric if geographic else "euclidean"), speeds, strict=True
+            )
+        )
+        instance = assemble(truck, drone, access, labels, name=name, coordinates=points)
+        if geographic:
+            instance = replace(instance, geographic=True, rules=PAPER_RULES, units=SI)
+        return instance.with_options(**options)
+
+    @classmethod
+    def from_matrices(
+        cls,
+        truck_times: ArrayLike,
+        drone_times: ArrayLike | None = None,
+        *,
+        access: Sequence[str] | None = None,
+        labels: Sequence[str] | None = None,
+        name: str = "instance",
+        **options: Any,
+    ) -> "Instance":
+        """Build an instance from square [from, to] matrices, in which infinity means no road.
+
+        With no `drone_times` it is a plain TSP. The rest is as for `from_coordinates`.
+        """
+        truck = MatrixTimes.of(truck_times, "truck_times")
+        instance = assemble(truck, None, access, labels, name=name)
+        return instance.with_options(drone_times=drone_times, **options)
+
+    def with_options(
+        self,
+        *,
+        rules: str | None = None,
+        endurance: Quantity | None = None,
+        launch_time: Quantity | None = None,
+        recovery_time: Quantity | None = None,
+        no_drone: bool = False,
+        truck_speed: Quantity | None = None,
+        drone_speed: Quantity | None = None,
+        truck_times: ArrayLike | None = None,
+        drone_times: ArrayLike | None = None,
+        truck_service: Quantity | ArrayLike | None = None,
+        drone_service: Quantity | ArrayLike | None = None,
+    ) -> "Instance":
+        """Return a copy changed as by the flags of these names. None keeps what there is.
+
+        A speed or a duration is a number in the instance's units, or text such as ``"50km/h"``.
+        Times are matrices. A service time is one for all customers, or one for each node.
+        """
+        durations = {
+            "endurance": endurance,
+            "launch_time": launch_time,
+            "recovery_time": recovery_time,
+        }
+        for_drone = {
+            **durations,
+            "drone_speed": drone_speed,
+            "drone_times": drone_times,
+            "drone_service": drone_service,
+        }
+        given = [flag_of(name) for name, value in for_drone.items() if value is not None]
+        if given and no_drone:
+            raise InputError(f"--no-drone contradicts {given[0]}")
+        drone = self._vehicle(self.drone, "drone", drone_speed, drone_times)
+        if given and drone is None:
+            raise InputError(f"{given[0]} needs a drone: give --drone-speed or --drone-times")
+        changes: dict[str, Any] = {
+            name: self.units.duration_of(value, flag_of(name))
+            for name, value in durations.items()
+            if value is not None
+        }
+        return replace(
+            self,
+            truck=self._vehicle(self.truck, "truck", truck_speed, truck_times) or self.truck,
+            drone=None if no_drone else drone,
+            rules=replace(self.rules, name=rules or self.rules.name, **changes),
+            truck_service=self._service(self.truck_service, "truck", truck_service),
+            drone_service=self._service(self.drone_service, "drone", drone_service),
+        )
+
+    @property
+    def customers(self) -> int:
+        """How many customers there are."""
+        return len(self.access) - 1
+
+    def __repr__(self) -> str:
+        vehicles = f"{self.rules.name} rules" if self.drone else "no drone"
+        return f"<Instance {self.name!r}: {self.customers} customers, {vehicles}>"
+
+    def _vehicle(
+        self, old: Times | None, vehicle: str, speed: Quantity | None, matrix: ArrayLike | None
+    ) -> Times | None:
+        if matrix is not None:
+            if speed is not None:
+                raise InputError(f"--{vehicle}-speed contradicts --{vehicle}-times")
+            times = MatrixTimes.of(matrix, f"{vehicle}_times")
+            if len(times) != len(self.access):
+                raise InputError(
+                    f"{vehicle}_times has {len(times)} rows, but there are {len(self.access)} nodes"
+                )
+            return times
+        if speed is None:
+            return old
+        base = old or self.truck
+        if base.speed is None:
+            raise InputError(
+                f"--{vehicle}-speed needs distances, and this instance gives only times"
+            )
+        value = self.units.speed_of(speed, f"--{vehicle}-speed")
+        return replace(base, pace=base.pace * base.speed / value, speed=value)
+
+    def _service(self, old: Floats, vehicle: str, given: Quantity | ArrayLike | None) -> Floats:
+        if given is None:
+            return old
+        what = f"--{vehicle}-service"
+        times = as_floats(
+            self.units.duration_of(given, what) if isinstance(given, str) else given, what
+        )
+        if times.shape not in ((), old.shape) or not ((times >= 0) & (times < LARGEST_VALUE)).all():
+            raise InputError(f"{what} must be one time, or one for each node, and not negative")
+        return np.concatenate([[0.0], np.broadcast_to(times, old.shape)[1:]])
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def assemble(
+    truck: Times,
+    drone: Times | None,
+    access: Sequence[str] | None = None,
+    labels: Sequence[object] | None = None,
+    **details: Any,
+) -> Instance:
+    """Build an instance with no service times from times that are known to be sound."""
+    nodes = len(truck)
+    kinds = ["any"] * nodes if access is None else list(access)
+    if len(kinds) == nodes - 1:
+        kinds.insert(0, "truck")
+    names = tuple(map(str, range(nodes) if labels is None else labels))
+    for what, count in (("access", len(kinds)), ("labels", len(names))):
+        if count != nodes:
+            raise InputError(f"{what} has {count} entries, but there are {nodes} nodes")
+    if unknown := [kind for kind in kinds if kind not in ACCESS]:
+        raise InputError(f"unknown access {unknown[0]!r}; choose from {', '.join(ACCESS)}")
+    if kinds[0] == "drone":
+        raise InputError("the depot cannot be drone-only")
+    codes = np.array([TRUCK_ONLY, *map(ACCESS.index, kinds[1:])], dtype=np.uint8)
+    return Instance(truck, drone, codes, names, np.zeros(nodes), np.zeros(nodes), **details)
+
+
+def describe(instance: Instance, node: int) -> str:
+    """A node as messages name it."""
+    label = instance.labels[node]
+    kind = f"customer {node}" if node else "the depot"
+    return kind if label == str(node) or not node else f"{kind} ({label!r})"
+
+
+def fingerprint(instance: Instance) -> str:
+    """A digest of all that decides a plan's makespan."""
+    rules = instance.rules
+    figures = [rules.launch_time, rules.recovery_time, rules.endurance]
+    digest = hashlib.sha256(f"{rules.name} {[float(figure) for figure in figures]}".encode())
+    arrays: list[Any] = [instance.access, instance.truck_service, instance.drone_service]
+    for times in (instance.truck, instance.drone):
+        if isinstance(times, CoordinateTimes):
+            digest.update(f"{times.metric.shape} {times.metric.rounding}".encode())
+            arrays += [times.points, [times.pace, times.metric.scale]]
+        else:
+            arrays += [times.matrix, [times.pace]] if times else [[math.inf]]
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+def _checked_points(coordinates: ArrayLike, geographic: bool) -> Floats:
+    if hasattr(coordinates, "__len__"):
+        require_size(len(coordinates), matrix=False)  # type: ignore[arg-type]
+    points = as_floats(coordinates, "coordinates")
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(f"coordinates must have the shape (nodes, 2), not {points.shape}")
+    sound = (abs(points) <= ((90, 360) if geographic else LARGEST_VALUE)).all(axis=1)
+    if not sound.all():
+        node = int(sound.argmin())
+        kind = "a latitude and a longitude" if geographic else "two finite numbers"
+        raise InputError(f"the coordinates of node {node}, {points[node].tolist()}, are not {kind}")
+    return points

@@ -1,0 +1,77 @@
+"""Finds, before any search, a customer that no plan can serve."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance, describe
+from gpu_brkga.model.travel import CoordinateTimes, MatrixTimes
+
+Nodes = NDArray[np.intp]
+
+# Beyond this many pairs, a k-d tree is worth its import.
+_MOST_PAIRS = 2_000_000
+
+
+def require_reachable(instance: Instance) -> None:
+    """Raise InputError, naming a customer that neither vehicle can serve."""
+    by_road = _on_the_road(instance)
+    stops, stranded = np.flatnonzero(by_road), np.flatnonzero(~by_road)
+    for customer, nearby in zip(stranded.tolist(), _nearby(instance, stranded, stops), strict=True):
+        barred = instance.access[customer] == DRONE_ONLY
+        why = "is drone-only" if barred else "has no road from the depot and back"
+        if instance.drone is None:
+            cause = "there is no drone"
+        elif instance.access[customer] == TRUCK_ONLY:
+            cause = "the drone may not serve it"
+        elif (flight := _shortest_flight(instance, customer, nearby)) == np.inf:
+            cause = "the drone has no way there and back"
+        elif flight > instance.rules.flight_limit:
+            cause = (
+                f"out of the drone's reach: the shortest sortie needs "
+                f"{instance.rules.battery(0, flight):.6g}, and the endurance is "
+                f"{instance.rules.endurance:.6g}"
+            )
+        else:
+            continue
+        raise InputError(f"{describe(instance, customer)} {why}, and {cause}")
+
+
+def _on_the_road(instance: Instance) -> NDArray[np.bool_]:
+    """Which nodes the truck can reach and return from."""
+    allowed = instance.access != DRONE_ONLY
+    if not isinstance(instance.truck, MatrixTimes):
+        return allowed
+    roads = np.isfinite(instance.truck.matrix)
+    for direction in (roads, roads.T):
+        frontier = np.array([0])
+        unseen = allowed.copy()
+        while len(frontier):
+            unseen[frontier] = False
+            frontier = np.flatnonzero(direction[frontier].any(axis=0) & unseen)
+        allowed = allowed & ~unseen
+    return allowed
+
+
+def _nearby(instance: Instance, customers: Nodes, stops: Nodes) -> list[Nodes]:
+    """For each customer, stops that include those of its shortest sortie."""
+    drone = instance.drone
+    if not isinstance(drone, CoordinateTimes) or len(customers) * len(stops) <= _MOST_PAIRS:
+        return [stops] * len(customers)
+    from scipy.spatial import KDTree
+
+    norm = 1 if drone.metric.shape == "manhattan" else 2
+    _, nearest = KDTree(drone.cartesian[stops]).query(drone.cartesian[customers], k=2, p=norm)
+    return list(stops[nearest])
+
+
+def _shortest_flight(instance: Instance, customer: int, stops: Nodes) -> float:
+    assert instance.drone
+    out, back = instance.drone.between(stops, customer), instance.drone.between(customer, stops)
+    launches, landings = np.argsort(out)[:2], np.argsort(back)[:2]
+    return instance.drone_service[customer] + min(
+        out[launch] + back[landing]
+        for launch in launches
+        for landing in landings
+        if launch != landing or stops[launch] == 0 or instance.rules.same_stop
+    )

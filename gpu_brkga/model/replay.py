@@ -1,0 +1,178 @@
+"""Replays a plan in float64. Every reported makespan and every verdict on a plan comes from here."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_brkga.errors import IllegalPlanError, InputError
+from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance, describe
+from gpu_brkga.model.plan import Plan, Sortie
+from gpu_brkga.model.rules import BATTERY_TOLERANCE
+
+# How far the makespan that a plan states may be from its replay, as a fraction.
+_STATED_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Flight:
+    """The clock times of a sortie, and the endurance that it uses."""
+
+    sortie: Sortie
+    start: float  # the launch begins
+    takeoff: float
+    arrival: float  # at the customer, before service
+    departure: float
+    back: float  # at the rendezvous, before any wait
+    end: float  # the recovery is over
+    battery: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The truck's clock times at each stop of its route, and the drone's on each sortie."""
+
+    arrivals: list[float]  # before service
+    departures: list[float]
+    waits: list[float]  # for the drone
+    flights: list[Flight]
+
+    @property
+    def makespan(self) -> float:
+        return self.departures[-1]
+
+
+def check(instance: Instance, plan: Plan) -> float:
+    """Return a plan's makespan.
+
+    Raises
+    ------
+    IllegalPlanError
+        Naming the rule and the stop, if the plan breaks a rule or states another makespan.
+    """
+    makespan = replay(instance, plan).makespan
+    stated = makespan if math.isnan(plan.makespan) else plan.makespan
+    if not math.isclose(stated, makespan, rel_tol=_STATED_TOLERANCE, abs_tol=1e-9):
+        raise IllegalPlanError(f"makespan: the plan states {stated:.10g} but takes {makespan:.10g}")
+    return makespan
+
+
+def timed(instance: Instance, plan: Plan) -> Plan:
+    """Return the plan with its true makespan."""
+    return replace(plan, makespan=replay(instance, plan).makespan)
+
+
+def as_initial(instance: Instance, plan: Plan) -> Plan:
+    """As `timed`, for a plan to start from: an illegal one is bad input."""
+    try:
+        return timed(instance, plan)
+    except IllegalPlanError as error:
+        raise InputError(f"the initial plan is not legal: {error}") from None
+
+
+def replay(instance: Instance, plan: Plan) -> Schedule:
+    _check_coverage(instance, plan)
+    _check_sorties(instance, plan)
+    route, rules = np.array(plan.truck_route), instance.rules
+    legs = instance.truck.between(route[:-1], route[1:])
+    if np.isinf(legs).any():
+        stop = int(np.isinf(legs).argmax())
+        start, end = (describe(instance, node) for node in plan.truck_route[stop : stop + 2])
+        raise IllegalPlanError(f"roads: there is none from {start}, at stop {stop}, to {end}")
+    travel, service = legs.tolist(), instance.truck_service[route].tolist()
+    arrivals, departures, waits = [0.0], [0.0], [0.0] * len(route)
+
+    def drive_to(last: int) -> float:
+        driven = 0.0
+        for stop in range(len(arrivals), last + 1):
+            arrivals.append(departures[-1] + travel[stop - 1])
+            departures.append(arrivals[-1] + service[stop])
+            driven += travel[stop - 1] + service[stop]
+        return driven
+
+    flights = []
+    for sortie, (out, hover, onward) in zip(plan.sorties, _drone_legs(instance, plan), strict=True):
+        drive_to(sortie.launch_stop)
+        began = departures[-1]
+        departures[-1] += rules.launch_time - (0 if sortie.launch_stop else rules.free_launch)
+        takeoff, flight = departures[-1], out + hover + onward
+        drive = drive_to(sortie.rendezvous_stop)
+        battery = rules.battery(drive, flight)
+        _check_battery(instance, sortie, battery)
+        waits[sortie.rendezvous_stop] += max(0.0, flight - drive)
+        departures[-1] += max(0.0, flight - drive) + rules.recovery_time
+        times = (takeoff + out, takeoff + out + hover, takeoff + flight, departures[-1])
+        flights.append(Flight(sortie, began, takeoff, *times, battery))
+    drive_to(len(route) - 1)
+    return Schedule(arrivals, departures, waits, flights)
+
+
+def _drone_legs(instance: Instance, plan: Plan) -> list[list[float]]:
+    if not (plan.sorties and instance.drone):
+        return []
+    launch, customer, rendezvous = np.array(
+        [(s.launch, s.customer, s.rendezvous) for s in plan.sorties]
+    ).T
+    out, onward = (
+        instance.drone.between(launch, customer),
+        instance.drone.between(customer, rendezvous),
+    )
+    return np.column_stack([out, instance.drone_service[customer], onward]).tolist()
+
+
+def _check_battery(instance: Instance, sortie: Sortie, battery: float) -> None:
+    endurance = instance.rules.endurance
+    if math.isinf(battery):
+        raise IllegalPlanError(f"flight: the drone has no way for {_name(instance, sortie)}")
+    if battery > endurance * (1 + BATTERY_TOLERANCE):
+        raise IllegalPlanError(
+            f"endurance: {_name(instance, sortie)} needs {battery:.10g}, "
+            f"and the battery lasts {endurance:.10g}"
+        )
+
+
+def _name(instance: Instance, sortie: Sortie) -> str:
+    return f"the sortie from stop {sortie.launch_stop} to {describe(instance, sortie.customer)}"
+
+
+def _check_coverage(instance: Instance, plan: Plan) -> None:
+    route = plan.truck_route
+    if len(route) < 2 or route[0] != 0 or route[-1] != 0:
+        raise IllegalPlanError("depot: the truck's route must start and end at node 0")
+    served = [*route[1:-1], *(sortie.customer for sortie in plan.sorties)]
+    customers = instance.customers
+    for node in served:
+        if not 1 <= node <= customers:
+            raise IllegalPlanError(f"coverage: node {node} is not one of the {customers} customers")
+    visits = np.bincount([0, *served], minlength=customers + 1)
+    for node in np.flatnonzero(visits != 1)[:1].tolist():
+        how = f"served {visits[node]} times" if visits[node] else "never served"
+        raise IllegalPlanError(f"coverage: {describe(instance, node)} is {how}")
+    for stop in np.flatnonzero(instance.access[route] == DRONE_ONLY)[:1].tolist():
+        raise IllegalPlanError(
+            f"access: {describe(instance, route[stop])} is drone-only, but is the truck's stop {stop}"
+        )
+
+
+def _check_sorties(instance: Instance, plan: Plan) -> None:
+    route, aboard_from = plan.truck_route, 0
+    for sortie in plan.sorties:
+        first, last = sortie.launch_stop, sortie.rendezvous_stop
+        if instance.drone is None:
+            broken = "drone: {} is flown, but there is no drone"
+        elif instance.access[sortie.customer] == TRUCK_ONLY:
+            broken = "access: {} serves a truck-only customer"
+        elif not (0 <= first < len(route) and 0 <= last < len(route)):
+            broken = "route: {} names a stop that the truck's route does not have"
+        elif (route[first], route[last]) != (sortie.launch, sortie.rendezvous):
+            broken = "route: {} names other nodes than the truck visits at its stops"
+        elif last < first:
+            broken = f"order: {{}} lands at stop {last}, before it launches"
+        elif first < aboard_from:
+            broken = f"order: {{}} launches before the drone is back, at stop {aboard_from}"
+        elif first == last and not instance.rules.same_stop:
+            broken = "same stop: {} lands where it launched, which only agatz rules allow"
+        else:
+            aboard_from = last
+            continue
+        raise IllegalPlanError(broken.format(_name(instance, sortie)))

@@ -1,0 +1,153 @@
+"""A vehicle's travel times: a matrix, or a formula over coordinates that needs no matrix."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_brkga.errors import InputError
+
+Floats = NDArray[np.float64]
+Leg = Callable[[int, int], float]
+
+MOST_NODES_BY_COORDINATES = 250_000
+MOST_NODES_BY_MATRIX = 10_001
+EARTH_RADIUS = 6_371_008.8
+# Far beyond any real figure, and small enough that sums and squares stay finite.
+LARGEST_VALUE = 1e30
+
+
+def require_size(nodes: int, *, matrix: bool) -> None:
+    """Refuse an instance past the limits. Call it before allocating."""
+    limit, kind = (
+        (MOST_NODES_BY_MATRIX, "a matrix") if matrix else (MOST_NODES_BY_COORDINATES, "coordinates")
+    )
+    if nodes > limit:
+        raise InputError(f"{nodes:,} nodes is past the limit of {limit:,} for {kind}")
+    if nodes < 1:
+        raise InputError("an instance needs at least a depot")
+
+
+def as_floats(values: ArrayLike, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be numbers, in rows of equal length") from None
+
+
+@dataclass(frozen=True)
+class Metric:
+    """length = scale x the distance of that shape, then rounded if `rounding` is set."""
+
+    shape: str  # euclidean, manhattan, or sphere: the angle between (latitude, longitude) points
+    scale: float = 1.0
+    rounding: str | None = None  # nearest, up, or above: the next integer even after a whole one
+
+    def rounded(self, length: Any) -> Any:
+        if self.rounding is None:
+            return length
+        if self.rounding == "up":
+            return -(-length // 1)
+        return (length + (0.5 if self.rounding == "nearest" else 1.0)) // 1
+
+
+METRICS = {
+    "euclidean": Metric("euclidean"),
+    "manhattan": Metric("manhattan"),
+    "haversine": Metric("sphere", EARTH_RADIUS),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixTimes:
+    """time = pace x matrix[from, to], where infinity means no road.
+
+    `speed` is the vehicle's, in the instance's unit, if the times follow from one.
+    """
+
+    matrix: Floats
+    pace: float = 1.0
+    speed: float | None = None
+
+    @classmethod
+    def of(cls, values: ArrayLike, what: str) -> "MatrixTimes":
+        if hasattr(values, "__len__"):
+            require_size(len(values), matrix=True)  # type: ignore[arg-type]
+        matrix = as_floats(values, what)
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"{what} must be a square matrix, not of shape {matrix.shape}")
+        np.fill_diagonal(matrix, 0)
+        if not matrix.min() >= 0:
+            row, column = np.argwhere(~(matrix >= 0))[0]
+            raise InputError(
+                f"{what}: the time from node {row} to node {column} is {matrix[row, column]}; "
+                "a time is 0 or more, or infinity for no road"
+            )
+        matrix[matrix > LARGEST_VALUE] = math.inf
+        return cls(matrix)
+
+    def __len__(self) -> int:
+        return len(self.matrix)
+
+    def between(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
+        """The times of many legs; the two index arrays broadcast."""
+        return self.matrix[np.asarray(starts), np.asarray(ends)] * self.pace
+
+    def one_leg(self) -> Leg:
+        """A quick function for the time of one leg."""
+        item, pace = self.matrix.item, self.pace
+        return lambda start, end: item(start, end) * pace
+
+
+@dataclass(frozen=True, eq=False)
+class CoordinateTimes:
+    """time = pace x the metric's length between two points. See MatrixTimes."""
+
+    points: Floats
+    metric: Metric
+    pace: float = 1.0
+    speed: float | None = 1.0
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @cached_property
+    def cartesian(self) -> Floats:
+        """The points in the plane, or on the unit sphere."""
+        if self.metric.shape != "sphere":
+            return self.points
+        latitude, longitude = np.radians(self.points).T
+        ring = np.cos(latitude)
+        return np.column_stack(
+            [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+        )
+
+    def between(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
+        starts, ends = np.asarray(starts), np.asarray(ends)
+        gaps = [axis[starts] - axis[ends] for axis in self.cartesian.T]
+        if self.metric.shape == "manhattan":
+            distance = abs(gaps[0]) + abs(gaps[1])
+        else:
+            distance = np.sqrt(sum(gap * gap for gap in gaps))
+        if self.metric.shape == "sphere":
+            distance = 2 * np.arcsin(np.minimum(distance / 2, 1))
+        return self.metric.rounded(distance * self.metric.scale) * self.pace * (starts != ends)
+
+    def one_leg(self) -> Leg:
+        points = [tuple(point) for point in self.cartesian.tolist()]
+        scale, rounded, pace = self.metric.scale, self.metric.rounded, self.pace
+        distance: Callable[[Any, Any], float] = {
+            "euclidean": math.dist,
+            "manhattan": lambda one, other: abs(one[0] - other[0]) + abs(one[1] - other[1]),
+            "sphere": lambda one, other: 2 * math.asin(min(math.dist(one, other) / 2, 1)),
+        }[self.metric.shape]
+        return lambda start, end: (
+            0.0 if start == end else rounded(distance(points[start], points[end]) * scale) * pace
+        )
+
+
+Times = MatrixTimes | CoordinateTimes

@@ -1,0 +1,73 @@
+"""Speeds, durations and weights with units, turned into an instance's own."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gpu_brkga.errors import InputError
+
+Quantity = float | str
+
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0),
+}
+METRES = {
+    **dict.fromkeys(("m", "metres", "meters"), 1.0),
+    **dict.fromkeys(("km", "kilometres", "kilometers"), 1000.0),
+    **dict.fromkeys(("mi", "miles"), 1609.344),
+    **dict.fromkeys(("ft", "feet"), 0.3048),
+}
+KILOGRAMS = {
+    **dict.fromkeys(("kg", "kgs", "kilograms"), 1.0),
+    **dict.fromkeys(("g", "grams"), 0.001),
+    **dict.fromkeys(("lb", "lbs", "pounds"), 0.45359237),
+    "oz": 0.45359237 / 16,
+}
+METRES_A_SECOND = {
+    "m/s": 1.0,
+    **dict.fromkeys(("km/h", "kmh", "kph"), 1 / 3.6),
+    "mph": 0.44704,
+    **dict.fromkeys(("kn", "kt", "knots"), 1852 / 3600),
+}
+
+
+def convert(quantity: Quantity, what: str, units: Mapping[str, float], own: float | None) -> float:
+    """Return a quantity in the unit of size `own`. A bare number is in that unit already."""
+    try:
+        return float(quantity)
+    except (TypeError, ValueError):
+        match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*([a-z/]+)\s*", str(quantity).lower())
+    if not match or match[2] not in units:
+        shortest = {size: name for name, size in reversed(list(units.items()))}
+        known = ", ".join(reversed(shortest.values()))
+        raise InputError(f"{what}: {quantity!r} is not a number, bare or with one of {known}")
+    if own is None:
+        raise InputError(f"{what}: this instance has no units, so give a bare number")
+    return float(match[1]) * units[match[2]] / own
+
+
+@dataclass(frozen=True)
+class Units:
+    """An instance's time unit in seconds and its speed unit in metres a second, where known."""
+
+    time: float | None = None
+    speed: float | None = None
+
+    @property
+    def time_symbol(self) -> str:
+        return next((name for name, size in SECONDS.items() if size == self.time), "")
+
+    def duration_of(self, quantity: Quantity, what: str) -> float:
+        return convert(quantity, what, SECONDS, self.time)
+
+    def speed_of(self, quantity: Quantity, what: str) -> float:
+        speed = convert(quantity, what, METRES_A_SECOND, self.speed)
+        if not 0 < speed < math.inf:
+            raise InputError(f"{what} must be above 0 and finite, not {quantity}")
+        return speed
+
+
+SI = Units(time=1.0, speed=1.0)

@@ -1,0 +1,75 @@
+"""Writes a plan in the format that a file's ending names."""
+
+from pathlib import Path
+from typing import Any
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.extras import require_extra
+from gpu_brkga.formats.plan_file import plan_text
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.model.replay import timed
+from gpu_brkga.report.subject import Subject
+from gpu_brkga.storage import replacing, require_writable
+
+FIGURES = ("all", "route", "timeline", "convergence")
+_ENDINGS = (".json", ".csv", ".png", ".svg", ".html", ".geojson", ".gpx")
+
+
+def require_output(path: Path, instance: Instance, figure: str = "all") -> None:
+    """Raise InputError now for anything that would stop this file from being written later."""
+    ending = _ending_of(path)
+    require_writable(path)
+    if ending not in _ENDINGS:
+        raise InputError(f"cannot write {path}: its name must end in one of {', '.join(_ENDINGS)}")
+    if figure not in FIGURES:
+        raise InputError(f"unknown figure {figure!r}; choose from {', '.join(FIGURES)}")
+    if ending in (".geojson", ".gpx") and not instance.geographic:
+        raise InputError(
+            f"cannot write {path}: it needs latitudes and longitudes, and this instance has none"
+        )
+    if ending in (".png", ".svg"):
+        require_extra("plot", f"writing {path}")
+    if ending == ".html" and instance.geographic:
+        require_extra("map", f"writing {path}")
+
+
+def write_output(
+    path: Path, instance: Instance, plan: Plan, run: dict[str, Any], figure: str = "all"
+) -> None:
+    require_output(path, instance, figure)
+    content = _content(_ending_of(path), Subject(instance, timed(instance, plan), run), figure)
+    with replacing(path) as file:
+        file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
+
+
+def _ending_of(path: Path) -> str:
+    """A name with none, such as /dev/stdout, gets the plan file."""
+    return {"": ".json", ".htm": ".html"}.get(path.suffix.lower(), path.suffix.lower())
+
+
+def _content(ending: str, subject: Subject, figure: str) -> str | bytes:
+    if ending == ".json":
+        return plan_text(subject.plan, {"labels": subject.instance.labels, "run": subject.run})
+    if ending == ".csv":
+        from gpu_brkga.report.timetable import csv_text
+
+        # Excel reads accents right only after a byte-order mark.
+        return csv_text(subject).encode("utf-8-sig")
+    if ending == ".html":
+        from gpu_brkga.report.page import page_text
+
+        return page_text(subject)
+    if ending == ".geojson":
+        from gpu_brkga.report.geojson import geojson_text
+
+        return geojson_text(subject)
+    if ending == ".gpx":
+        from gpu_brkga.report.gpx import gpx_text
+
+        return gpx_text(subject)
+    from gpu_brkga.report.figures import figure_bytes, history_of
+
+    if figure == "convergence" and len(history_of(subject)) == 0:
+        raise InputError("this plan has no record of a search, so there is no convergence to draw")
+    return figure_bytes(subject, figure, ending[1:])

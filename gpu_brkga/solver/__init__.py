@@ -1,0 +1,1 @@
+"""Instance and settings in, result out."""

@@ -1,0 +1,182 @@
+"""The plain BRKGA on any problem, with a decoder of the user's own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpu_brkga.backends.protocol import Backend
+from gpu_brkga.backends.selection import Choice, Notify, with_backend
+from gpu_brkga.engine.breeding import KEY_BITS, require_integer
+from gpu_brkga.engine.evolution import Callback, Lineage, Observers, Snapshot, Statistics, run
+from gpu_brkga.engine.search import WORST_COST, Array, PlainSearch
+from gpu_brkga.engine.stopping import Clock, Stopping
+from gpu_brkga.errors import InputError, Interrupted
+from gpu_brkga.solver.saving import CheckpointStore, Saving
+from gpu_brkga.solver.settings import Settings, with_default_limits
+from gpu_brkga.storage import PathLike
+from gpu_brkga.version import VERSION
+
+_MAGNITUDE = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """The best chromosome: its `cost`, its `keys` and their argsort, `order`, as NumPy arrays.
+
+    `run` and `history` are as in `Result`.
+    """
+
+    cost: float
+    keys: np.ndarray
+    order: np.ndarray
+    run: dict[str, Any]
+    history: list[Statistics] = field(repr=False)
+
+
+def minimize(
+    decoder: Callable[[Any], Any],
+    genes: int,
+    *,
+    orders: bool = False,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    population: int | None = None,
+    elite: float | None = None,
+    mutants: float | None = None,
+    bias: float | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_interval: float = 60.0,
+    resume: PathLike | None = None,
+    callback: Callback | None = None,
+    notify: Notify | None = None,
+) -> Minimum:
+    """Search for the chromosome of least cost.
+
+    The other keywords are those of `solve`. The defaults are the paper's, and so are the limits
+    if none is given.
+
+    Parameters
+    ----------
+    decoder
+        Takes a (chromosomes, genes) array and returns one cost for each row, where infinity is
+        allowed. The array is CuPy's on the cuda back end, and NumPy's otherwise.
+    genes
+        How many keys a chromosome has.
+    orders
+        Whether the decoder gets each row's argsort, as int32, instead of float32 keys in [0, 1).
+    """
+    require_integer(genes, "genes", 1, 1 << KEY_BITS)
+    stopping = Stopping(time_limit, generations, stall, target)
+    if not stopping.bounded:
+        stopping = with_default_limits(stopping, "paper", genes)
+    clock, problem = (
+        Clock(time_limit),
+        f"{genes} genes, decoded from {'orders' if orders else 'keys'}",
+    )
+    store = CheckpointStore(Saving(checkpoint, checkpoint_interval, resume), problem, problem)
+    asked = Settings(
+        "paper", seed=seed, population=population, elite=elite, mutants=mutants, bias=bias
+    )
+    settings, snapshots = store.opening(asked, genes)
+    with clock.catching_signals():
+        chosen, chromosomes = with_backend(
+            Choice(backend, threads, device),
+            notify or (lambda _: None),
+            lambda opened: opened.population(settings.breeding, int(genes), clock),
+        )
+        decode = _Decoding(decoder, chosen, orders)
+        with chosen.active():
+            for snapshot in snapshots:
+                decode.require_same(snapshot, resume)
+            lineage = Lineage(PlainSearch(chromosomes, decode), *snapshots)
+            observers = Observers(
+                _value_of,
+                lambda: target is not None and _value_of(lineage.progress.cost) <= target,
+                callback,
+                store.saver(settings),
+                checkpoint_interval,
+            )
+            reason, history = run(lineage, stopping, clock, observers)
+            keys = lineage.champion()
+    shares = {
+        name: getattr(settings, name) for name in ("seed", "population", "elite", "mutants", "bias")
+    }
+    record = {
+        "backend": chosen.name,
+        "generations": lineage.progress.generation,
+        "stopped_by": reason,
+        "seconds": round(clock.seconds, 3),
+        **shares,
+        "limits": stopping.given(),
+        "version": VERSION,
+    }
+    minimum = Minimum(
+        _value_of(lineage.progress.cost), keys, np.argsort(keys, kind="stable"), record, history
+    )
+    if clock.interrupted:
+        raise Interrupted(minimum)
+    return minimum
+
+
+class _Decoding:
+    """Calls the user's decoder, and turns its floats into integers that sort alike."""
+
+    def __init__(self, decoder: Callable[[Any], Any], backend: Backend, orders: bool) -> None:
+        self._decoder, self._backend, self._orders = decoder, backend, orders
+
+    def __call__(self, keys: Array, costs: Array) -> None:
+        # Adding 0.0 makes -0.0 equal to 0.0.
+        bits = (self._values(keys) + 0.0).view(np.int64)
+        costs[...] = bits ^ (bits >> 63 & _MAGNITUDE)
+
+    def require_same(self, snapshot: Snapshot, path: object) -> None:
+        """A function has no fingerprint, so it is tested on the checkpoint's best chromosome."""
+        if snapshot.progress.cost == WORST_COST:
+            return
+        stored = _value_of(snapshot.progress.cost)
+        found = float(self._values(self._backend.xp.asarray(snapshot.generation.keys[-1:]))[0])
+        if not math.isclose(found, stored, rel_tol=1e-4, abs_tol=1e-9):
+            raise InputError(
+                f"{path} is a checkpoint of another problem: its best chromosome cost {stored:g}, "
+                f"and this decoder gives {found:g}"
+            )
+
+    def _values(self, keys: Array) -> Array:
+        xp, rows = self._backend.xp, keys.shape[0]
+        answer = self._decoder(self._backend.argsort(keys) if self._orders else keys.copy())
+        try:
+            values = xp.asarray(answer)
+            numeric = values.dtype.kind in "biuf"
+        except (TypeError, ValueError):
+            numeric = False
+        if not numeric:
+            raise InputError(
+                f"the decoder must return an array of real numbers, not this {type(answer).__name__}"
+            )
+        if values.shape != (rows,):
+            raise InputError(
+                f"the decoder returned the shape {values.shape} for {rows} chromosomes; it must be ({rows},)"
+            )
+        values = values.astype(np.float64)
+        if xp.isnan(values).any():
+            raise InputError(
+                f"the decoder returned NaN for row {int(xp.isnan(values).argmax())}; use infinity for an illegal solution"
+            )
+        return values
+
+
+def _value_of(cost: int) -> float:
+    return (
+        math.inf
+        if cost == WORST_COST
+        else float(np.int64(cost ^ (cost >> 63 & _MAGNITUDE)).view(np.float64))
+    )

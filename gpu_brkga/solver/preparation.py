@@ -1,0 +1,91 @@
+"""Builds the task that a back end searches, and turns its keys back into plans."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_brkga.backends.launch.improvement import Cuts
+from gpu_brkga.backends.prepare.neighbours import find_neighbours
+from gpu_brkga.backends.prepare.ticks import BARRED, in_ticks, legs_of
+from gpu_brkga.backends.protocol import Backend
+from gpu_brkga.backends.recipe import Recipe
+from gpu_brkga.backends.task import RoutingTask
+from gpu_brkga.engine.search import WORST_COST, Keys, keys_of
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.solver.settings import Settings, default_effort, default_population
+
+
+def build_task(
+    instance: Instance,
+    nodes: np.ndarray,
+    settings: Settings,
+    initial: Plan | None,
+    recipe: Recipe,
+    clock: Clock,
+) -> RoutingTask:
+    """The task, with its population and effort still open."""
+    assert settings.decoder
+    problem = in_ticks(instance, nodes, clock.watch)
+    task = RoutingTask(problem, settings.breeding, settings.decoder, recipe=recipe)
+    if initial:
+        task = replace(task, start=keys_of(np.argsort(nodes)[order_of(initial)] - 1))
+    if settings.improve:
+        task = replace(task, neighbours=find_neighbours(problem, clock.watch))
+        task = replace(task, polish=_same_stop_matters(task))
+    return task
+
+
+def fitted(
+    task: RoutingTask,
+    settings: Settings,
+    backend: Backend,
+    seconds: float | None,
+    teams: int | None = None,
+) -> tuple[RoutingTask, Settings]:
+    """Size what is still open to the hardware and the time."""
+    if not settings.improve:
+        return task, settings
+    problem = task.problem
+    stretches = Cuts(
+        task.recipe, problem.customers, problem.has_drone, problem.symmetric
+    ).cross.pieces
+    wanted = default_population(teams or backend.teams, stretches, task.breeding.elite)
+    settings = settings.filled(population=max(2, min(wanted, backend.capacity(task))))
+    breeding = settings.breeding
+    effort = default_effort(
+        backend, task.recipe, seconds, problem.customers, breeding.new_count, stretches
+    )
+    settings = settings.filled(effort=effort)
+    return replace(task, breeding=breeding, effort=settings.effort or effort), settings
+
+
+def order_of(plan: Plan) -> list[int]:
+    """An order whose split includes the plan: same-stop sorties come first after their stop."""
+    return [abs(entry) for entry in plan.tour]
+
+
+def customers_of(nodes: np.ndarray, keys: Keys) -> list[int]:
+    return nodes[1 + np.argsort(keys, kind="stable")].tolist()
+
+
+def makespan_of(task: RoutingTask, cost: int) -> float:
+    return math.inf if cost == WORST_COST else cost / task.problem.scale
+
+
+def _same_stop_matters(task: RoutingTask) -> bool:
+    """It does with drone-only customers, a fast drone, or a battery good only for short hops."""
+    problem = task.problem
+    if not (problem.has_drone and problem.rules["same_stop"] and task.neighbours):
+        return False
+    nodes, near = np.arange(len(problem.nodes))[:, None], task.neighbours.near
+    drives, flights = (
+        legs_of(problem, vehicle, nodes, near).astype(np.int64) for vehicle in ("truck", "drone")
+    )
+    if (drives >= BARRED).any():
+        return True
+    return bool(
+        2.3 * flights.sum() < drives.sum() or problem.rules["flight_limit"] < 3 * flights.mean()
+    )

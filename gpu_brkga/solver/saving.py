@@ -1,0 +1,49 @@
+"""Joins checkpoints to a run's settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+from gpu_brkga.engine.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from gpu_brkga.engine.evolution import Snapshot
+from gpu_brkga.errors import InputError
+from gpu_brkga.solver.settings import Settings, resumed, with_preset
+from gpu_brkga.storage import PathLike, require_writable
+
+
+@dataclass(frozen=True)
+class Saving:
+    checkpoint: PathLike | None = None
+    checkpoint_interval: float = 60.0
+    resume: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.checkpoint_interval, Real) and self.checkpoint_interval >= 0):
+            raise InputError(
+                f"--checkpoint-interval must be 0 or more, not {self.checkpoint_interval!r}"
+            )
+
+
+class CheckpointStore:
+    """The checkpoints of one problem, which `fingerprint` identifies and `name` describes."""
+
+    def __init__(self, saving: Saving, fingerprint: str, name: str) -> None:
+        self._saving, self._problem, self._name = saving, fingerprint, name
+        if saving.checkpoint is not None:
+            require_writable(saving.checkpoint)
+
+    def opening(self, asked: Settings, genes: int) -> tuple[Settings, list[Snapshot]]:
+        """The settings to run with, and the populations to continue, if any."""
+        path = self._saving.resume
+        if path is None:
+            return with_preset(asked), []
+        stored = read_checkpoint(path, self._problem, genes)
+        return resumed(asked, stored.settings, path), stored.snapshots
+
+    def saver(self, settings: Settings) -> Callable[[list[Snapshot]], None] | None:
+        path = self._saving.checkpoint
+        if path is None:
+            return None
+        return lambda snapshots: write_checkpoint(
+            path, Checkpoint(self._problem, self._name, settings.given(), snapshots)
+        )

@@ -1,0 +1,23 @@
+// A team of one: a CPU thread, or a GPU lane that works by itself.
+#pragma once
+#include "common/types.cuh"
+
+struct Solo {
+  static constexpr int size = 1;
+  static constexpr int rank = 0;
+
+  DEVICE void sync() const {}
+  DEVICE u32 vote(bool yes) const { return yes; }
+  template <class T>
+  DEVICE T from(int, T value) const {
+    return value;
+  }
+  template <class T>
+  DEVICE T most(T value) const {
+    return value;
+  }
+  template <class T>
+  DEVICE T sum(T value) const {
+    return value;
+  }
+};

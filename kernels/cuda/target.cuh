@@ -1,0 +1,74 @@
+// What the kernels need from a GPU: teams of threads, a few intrinsics and the entry points.
+// host/target.h gives the same names for a CPU thread.
+#pragma once
+
+#define DEVICE __device__ __forceinline__
+// For large functions with several callers, which inlining would copy.
+#define DEVICE_CALL __device__ __noinline__
+#define UNROLL _Pragma("unroll")
+#define INDEPENDENT
+
+#include "common/types.cuh"
+
+DEVICE int leading_zeros(u32 word) { return __clz(static_cast<int>(word)); }
+DEVICE int lowest_bit(u32 word) { return __ffs(static_cast<int>(word)) - 1; }
+DEVICE int count_bits(u32 word) { return __popc(word); }
+DEVICE u32 high_product(u32 left, u32 right) { return __umulhi(left, right); }
+DEVICE float square_root(float value) { return __fsqrt_rn(value); }
+DEVICE float magnitude(float value) { return fabsf(value); }
+
+// A warp. All 32 lanes make every call; only sync() orders their memory accesses.
+struct Team {
+  static constexpr int size = 32;
+  static constexpr u32 kAllLanes = 0xffffffffu;
+  int rank;
+
+  DEVICE void sync() const { __syncwarp(kAllLanes); }
+  DEVICE u32 vote(bool yes) const { return __ballot_sync(kAllLanes, yes); }
+  template <class T>
+  DEVICE T from(int lane, T value) const {
+    return __shfl_sync(kAllLanes, value, lane);
+  }
+  template <class T>
+  DEVICE T most(T value) const {
+    for (int gap = 16; gap; gap /= 2)
+      value = greater(value, __shfl_xor_sync(kAllLanes, value, gap));
+    return value;
+  }
+  template <class T>
+  DEVICE T sum(T value) const {
+    for (int gap = 16; gap; gap /= 2) value += __shfl_xor_sync(kAllLanes, value, gap);
+    return value;
+  }
+};
+
+// A whole block, for the sorts.
+struct Block {
+  int rank;
+  int size;
+
+  DEVICE void sync() const { __syncthreads(); }
+};
+
+constexpr int kWarpsPerBlock = 2;
+constexpr int kLargestBlock = 512;
+
+// A launch does `count` tasks from `first` on, a warp each. Spare warps leave as a whole.
+#define TEAM_KERNEL(name, Args, body)                                                  \
+  extern "C" __global__ void __launch_bounds__(32 * kWarpsPerBlock, 1)                 \
+      name(const Args args, const int first, const int count) {                        \
+    const int slot = static_cast<int>(blockIdx.x * kWarpsPerBlock + threadIdx.x / 32); \
+    if (slot >= count) return;                                                         \
+    body(Team{static_cast<int>(threadIdx.x % 32)}, args, Job{first + slot, slot});     \
+  }
+
+#define BLOCK_KERNEL(name, Args, body)                                             \
+  extern "C" __global__ void __launch_bounds__(kLargestBlock, 1)                   \
+      name(const Args args, const int first, const int count) {                    \
+    const int slot = static_cast<int>(blockIdx.x);                                 \
+    if (slot >= count) return;                                                     \
+    body(Block{static_cast<int>(threadIdx.x), static_cast<int>(blockDim.x)}, args, \
+         Job{first + slot, slot});                                                 \
+  }
+
+#include "cuda/argsort.cuh"

@@ -1,0 +1,95 @@
+// Threads that share out the tasks of one kernel launch. The caller works too, as slot 0.
+#pragma once
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+using Kernel = void (*)(const void* args, int task, int slot);
+
+class Pool {
+ public:
+  explicit Pool(int threads) {
+    try {
+      for (int slot = 1; slot < threads; ++slot)
+        workers_.emplace_back([this, slot] { serve(slot); });
+    } catch (const std::system_error&) {
+      // The system grants no more threads. Results do not depend on how many there are.
+    }
+  }
+
+  ~Pool() {
+    kernel_ = nullptr;
+    announce();
+    for (std::thread& worker : workers_) worker.join();
+  }
+
+  void run(Kernel kernel, const void* args, int first, int count) {
+    if (count == 1) return kernel(args, first, 0);
+    kernel_ = kernel;
+    args_ = args;
+    next_ = first;
+    end_ = first + count;
+    slots_ = count;
+    busy_ = static_cast<int>(workers_.size());
+    announce();
+    work(0);
+    wait_until([this] { return busy_ == 0; });
+  }
+
+ private:
+  // Launches follow each other within microseconds, less than it takes to wake a sleeping thread.
+  static constexpr int kPollsBeforeSleep = 2000;
+
+  template <class Condition>
+  void wait_until(Condition holds) {
+    for (int poll = 0; poll < kPollsBeforeSleep; ++poll) {
+      if (holds()) return;
+      std::this_thread::yield();
+    }
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, holds);
+  }
+
+  void wake() {
+    std::lock_guard lock(mutex_);
+    changed_.notify_all();
+  }
+
+  void announce() {
+    ++launches_;
+    wake();
+  }
+
+  // Batches shrink toward the end, so that the threads finish together.
+  void work(int slot) {
+    const int shares = 4 * static_cast<int>(workers_.size() + 1);
+    for (;;) {
+      const int batch = greater(1, (end_ - next_) / shares);
+      const int first = next_.fetch_add(batch);
+      if (first >= end_) return;
+      for (int task = first; task < lesser(first + batch, end_); ++task) kernel_(args_, task, slot);
+    }
+  }
+
+  void serve(int slot) {
+    for (u64 seen = 0;; ++seen) {
+      wait_until([&] { return launches_ != seen; });
+      if (!kernel_) return;
+      // A launch of few tasks may have scratch memory for no more slots than that.
+      if (slot < slots_) work(slot);
+      if (--busy_ == 0) wake();
+    }
+  }
+
+  std::vector<std::thread> workers_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::atomic<u64> launches_{0};
+  std::atomic<int> next_{0}, busy_{0};
+  Kernel kernel_ = nullptr;
+  const void* args_ = nullptr;
+  int end_ = 0, slots_ = 0;
+};

@@ -1,0 +1,36 @@
+// What the kernels need from a CPU, where a team is one thread. See cuda/target.cuh.
+#pragma once
+
+#define DEVICE inline __attribute__((always_inline))
+#define DEVICE_CALL inline __attribute__((noinline))
+#define UNROLL _Pragma("GCC unroll 16")
+// Promises that a loop's iterations do not depend on each other, so that it can be vectorised.
+#ifdef __clang__
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma("GCC ivdep")
+#endif
+#define EXPORT extern "C" __attribute__((visibility("default")))
+
+#include "common/types.cuh"
+
+DEVICE int leading_zeros(u32 word) { return __builtin_clz(word); }
+DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
+DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }
+DEVICE u32 high_product(u32 left, u32 right) { return static_cast<u64>(left) * right >> 32; }
+DEVICE float square_root(float value) { return __builtin_sqrtf(value); }
+DEVICE float magnitude(float value) { return __builtin_fabsf(value); }
+
+#include "common/solo.cuh"
+
+using Team = Solo;
+using Block = Solo;
+
+#define TEAM_KERNEL(name, Args, body)                        \
+  EXPORT void name(const void* packed, int task, int slot) { \
+    const Args args = *static_cast<const Args*>(packed);     \
+    body(Team{}, args, Job{task, slot});                     \
+  }
+#define BLOCK_KERNEL TEAM_KERNEL
+
+#include "host/argsort.h"

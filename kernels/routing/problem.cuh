@@ -1,0 +1,114 @@
+// An instance as the kernels see it. Times are integer ticks, so that no sum depends on its order.
+// They come from tables, or are computed from points; each routing kernel is built for both.
+#pragma once
+#include "common/types.cuh"
+
+// Added to a truck leg for each end that only the drone may visit.
+constexpr int kBarred = 1 << 28;
+constexpr int kNear = 10;
+constexpr int kLinks = 8;
+
+struct alignas(16) Point {
+  float x;
+  float y;
+  float z;
+  int toll;  // the truck's service time here, or kBarred
+};
+
+enum Shape : int { kEuclidean = 0, kManhattan = 1, kSphere = 2 };
+
+// ticks = int(distance * factor + bias) * unit, which covers TSPLIB's ways of rounding.
+struct Metric {
+  int shape;
+  float factor;
+  float bias;
+  int unit;
+};
+
+// The three rule sets differ only in these figures.
+struct Rules {
+  i64 drive_limit;   // the longest that the truck may drive during a sortie
+  int flight_limit;  // the longest that the drone may fly
+  int overhead;      // launch plus recovery
+  int free_launch;   // what a sortie from the starting depot saves
+  int same_stop;     // whether a sortie may land where it launched
+};
+
+struct Problem {
+  const int* truck_table;
+  const int* drone_table;
+  const Point* points;
+  const int* hover;    // the drone's service time at each node, or -1 where it may not serve
+  const int* near;     // kNear neighbours of each node, nearest first
+  const int* links;    // kLinks likely truck legs from each node, shortest first
+  const int* spacing;  // the typical truck time between nodes round each node
+  Rules rules;
+  Metric truck_metric;
+  Metric drone_metric;
+  int nodes;
+  int has_drone;
+  int symmetric;
+};
+
+// With `backward` set, a leg from a to b takes the time of the one from b to a.
+class TableTimes {
+ public:
+  DEVICE TableTimes(const Problem& problem, bool backward = false)
+      : truck_(problem.truck_table),
+        drone_(problem.drone_table),
+        from_stride_(backward ? 1 : problem.nodes),
+        to_stride_(backward ? problem.nodes : 1) {}
+
+  DEVICE int truck(int from, int to) const { return truck_[from * from_stride_ + to * to_stride_]; }
+  DEVICE int drone(int from, int to) const { return drone_[from * from_stride_ + to * to_stride_]; }
+
+ private:
+  const int* truck_;
+  const int* drone_;
+  int from_stride_, to_stride_;
+};
+
+class PointTimes {
+ public:
+  DEVICE PointTimes(const Problem& problem, bool backward = false)
+      : problem_(problem), from_mask_(backward ? -1 : kBarred), to_mask_(backward ? kBarred : -1) {}
+
+  DEVICE int truck(int from, int to) const {
+    const Point &start = problem_.points[from], &end = problem_.points[to];
+    return ticks(problem_.truck_metric, start, end) + (start.toll & from_mask_) +
+           (end.toll & to_mask_);
+  }
+  DEVICE int drone(int from, int to) const {
+    return ticks(problem_.drone_metric, problem_.points[from], problem_.points[to]);
+  }
+
+  DEVICE static int ticks(const Metric& metric, const Point& start, const Point& end) {
+    const float dx = start.x - end.x, dy = start.y - end.y;
+    float distance;
+    if (metric.shape == kEuclidean) {
+      distance = square_root(dx * dx + dy * dy);
+    } else if (metric.shape == kManhattan) {
+      distance = magnitude(dx) + magnitude(dy);
+    } else {
+      // The arc over a chord of the unit sphere, by its series: libm differs between targets.
+      const float dz = start.z - end.z, square = dx * dx + dy * dy + dz * dz;
+      const float series =
+          1 / 24.f + square * (3 / 640.f + square * (5 / 7168.f + square * (35 / 294912.f)));
+      distance = square_root(square) * (1 + square * series);
+    }
+    return static_cast<int>(distance * metric.factor + metric.bias) * metric.unit;
+  }
+
+ private:
+  const Problem& problem_;
+  int from_mask_, to_mask_;
+};
+
+// The device build defines ONLY_TIMES, so that a run compiles just what it launches.
+#ifdef ONLY_TIMES
+#define ROUTING_KERNEL(name, Args, body) TEAM_KERNEL(name, Args, body<ONLY_TIMES>)
+#else
+#define ROUTING_KERNEL(name, Args, body)                 \
+  TEAM_KERNEL(name##_TableTimes, Args, body<TableTimes>) \
+  TEAM_KERNEL(name##_PointTimes, Args, body<PointTimes>)
+#endif
