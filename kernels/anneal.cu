@@ -20,6 +20,8 @@ struct AnnealArgs {
 // A move is the first of this many draws that passes the cheap tests, so that most lanes have
 // something to price.
 constexpr int kDrawsPerMove = 4;
+// A move that lengthens the all-truck order by more spacings than this is not priced.
+constexpr int kLongestDetour = 2;
 
 template <class Times>
 DEVICE void anneal_stretch(Team team, const AnnealArgs& args, Job job) {
@@ -51,10 +53,10 @@ DEVICE void anneal_stretch(Team team, const AnnealArgs& args, Job job) {
       const int spacing = problem.spacing[order.nodes[at]];
       allowed = tolerance(temperature, spacing, bits);
       move = order.draw(problem, mine / 32 % 16, at, bits);
-      if (!move.count || pricing.detour(move) > allowed + spacing * static_cast<i64>(20) / 16)
+      if (!move.count ||
+          pricing.detour(move) > allowed + kLongestDetour * static_cast<i64>(spacing))
         continue;
       slack = allowed - pricing.bound(move);
-      if (slack < spacing * 0 / 64) slack = -1;
     }
     const u32 accepted = team.vote(slack >= 0 && pricing.affordable(move, slack));
     if (!accepted) {

@@ -13,27 +13,33 @@ class Recipe:
     # Up to this many customers, every move is priced by a whole split.
     polished_whole: int = 18
 
+    # The fewest children in a generation, with a drone and without.
+    children: int = 4
+    tour_children: int = 8
+
     # The most work that a team does in one launch.
     moves_per_launch: int = 32768
     steps_per_launch: int = 8192
 
     # Founding: Lin-Kernighan steps per customer, then an annealing between these temperatures.
-    founding_steps: int = 40
-    founding_heat: float = 0.09
-    founding_chill: float = 0.018
+    founding_steps: int = 20
+    founding_heat: float = 0.38
+    founding_chill: float = 0.02
+    melting_effort: int = 120  # the least effort that starts at the full heat
 
     # Each child: crossover with donors, then a reheat of one region.
     donors: int = 3
     largest_group: float = 0.4
     region: int = 50
     region_moves: int = 400
-    region_heat: float = 0.08
+    region_heat: float = 0.1
     region_chill: float = 0.012
     polish_moves: int = 100
     polish_heat: float = 0.1
 
     # In children per region of the instance: how soon the number of breeding families halves,
     # and after how long with no gain the population is founded anew.
+    tour_region: int = 25  # what counts as a region when there is no drone
     race: float = 8.0
     patience: float = 12.0
 

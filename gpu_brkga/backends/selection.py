@@ -52,7 +52,7 @@ def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:
     from gpu_brkga.backends.cpu.library import chosen_build
 
     device = CpuDevice(choice.threads or usable_cores(), chosen_build())
-    return KernelBackend(name, device, moves_per_second=2e6)
+    return KernelBackend(name, device, moves_per_second=1e6)
 
 
 def with_backend(

@@ -97,7 +97,8 @@ def command(
         folder.write_results(output, list(instances), columns, plots=plots)
     print(tables.markdown_text(list(instances), columns), end="")
     notice(
-        f"{findings.done} runs done, {findings.reused} already stored, {len(findings.failures)} failures; see {output}"
+        f"{findings.done} runs done, {findings.reused} already stored, "
+        f"{len(findings.failures)} failures; see {output}"
     )
     if findings.failures:
         raise typer.Exit(1)

@@ -27,7 +27,10 @@ Outputs = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write a .json plan, a .csv timetable, or .png, .svg, .html, .geojson or .gpx. Repeatable.",
+        help=(
+            "Write a .json plan, a .csv timetable, or .png, .svg, .html, "
+            ".geojson or .gpx. Repeatable."
+        ),
     ),
 ]
 Figure = Annotated[

@@ -65,6 +65,8 @@ def command(
         saved = f"; continue with --resume {run['checkpoint']}" if result.run.get("saved") else ""
         notice(f"Interrupted: this is the best plan so far{saved}")
         raise typer.Exit(130)
+    if result.run.get("saved") is False:
+        raise typer.Exit(2)
 
 
 def _comparison(subject: Subject, request: Request, clock: Clock) -> str:
@@ -83,7 +85,8 @@ def _comparison(subject: Subject, request: Request, clock: Clock) -> str:
         alone = None
     if alone is None:
         return "no tour found in the time, so there is no saving to tell"
-    return f"{subject.duration(alone)}, so the saving is {100 * (1 - subject.plan.makespan / alone) if alone else 0:z.1f}%"
+    saving = 1 - subject.plan.makespan / alone if alone else 0
+    return f"{subject.duration(alone)}, so the saving is {saving:z.1%}"
 
 
 def _about(run: Keywords) -> dict[str, str]:
@@ -92,5 +95,8 @@ def _about(run: Keywords) -> dict[str, str]:
         "Back end": f"{run['backend']} ({run['hardware']}){islands}"
         if "hardware" in run
         else "none: the time ran out during set-up",
-        "Search": f"{run['generations']} generations in {run['seconds']:.2f} s, seed {run['seed']}, stopped by {run['stopped_by']}",
+        "Search": (
+            f"{run['generations']} generations in {run['seconds']:.2f} s, seed {run['seed']}, "
+            f"stopped by {run['stopped_by']}"
+        ),
     }

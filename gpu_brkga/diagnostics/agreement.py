@@ -93,6 +93,7 @@ def verdict(case: Case, choices: list[Choice]) -> tuple[str, bool]:
             f"{name} {plan.makespan:.6f}" for name, plan in plans.items()
         ), False
     return (
-        f"{first.makespan:.6f} on {' and '.join(plans)}{': identical' if len(plans) > 1 else ' alone'}",
+        f"{first.makespan:.6f} on "
+        f"{' and '.join(plans)}{': identical' if len(plans) > 1 else ' alone'}",
         True,
     )

@@ -53,7 +53,8 @@ def gpu_hardware() -> dict[str, str]:
             found["nvrtc"] = "{}.{}".format(*nvrtc_version(cupy))
         for gpu in list_gpus(cupy):
             found[f"gpu {gpu.number}"] = (
-                f"{gpu.name}, sm_{gpu.capability}, {gpu.multiprocessors} multiprocessors, {gpu.memory / 2**30:.0f} GiB"
+                f"{gpu.name}, sm_{gpu.capability}, {gpu.multiprocessors} multiprocessors, "
+                f"{gpu.memory / 2**30:.0f} GiB"
             )
         driver = cupy.cuda.runtime.driverGetVersion()
         found["driver"] = f"for CUDA {driver // 1000}.{driver % 1000 // 10}"

@@ -59,6 +59,8 @@ def read_checkpoint(path: PathLike, problem: str, genes: int) -> Checkpoint:
                 _snapshot(archive, island, state, (population, genes))
                 for island, state in enumerate(header["islands"])
             ]
+        if len(snapshots) != header["settings"]["islands"]:
+            raise ValueError("some islands are missing")
         return Checkpoint(problem, header["name"], header["settings"], snapshots)
     except InputError:
         raise

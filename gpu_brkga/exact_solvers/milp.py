@@ -6,7 +6,7 @@ As in the paper, node c + 1 is the depot at the end, and a row's name gives its 
 import math
 import tempfile
 from collections import defaultdict
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -235,7 +235,7 @@ class Model:
     def _start_from(self, plan: Plan) -> None:
         """HiGHS works out the times from the integers."""
         route = [*plan.truck_route[:-1], self._end]
-        arcs = set(zip(route, route[1:], strict=False))
+        arcs = set(pairwise(route))
         sorties = {
             (route[s.launch_stop], s.customer, route[s.rendezvous_stop]) for s in plan.sorties
         }

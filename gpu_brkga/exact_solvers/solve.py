@@ -68,7 +68,8 @@ def _by_milp(
 ) -> tuple[Plan, float, bool]:
     if instance.drone and instance.rules.name != "ponza":
         raise InputError(
-            f"--method milp models only the ponza rules, and this instance has {instance.rules.name}: "
+            f"--method milp models only the ponza rules, "
+            f"and this instance has {instance.rules.name}: "
             "use --method dp, or give --rules ponza"
         )
     if path and path.suffix.lower() not in (".lp", ".mps"):

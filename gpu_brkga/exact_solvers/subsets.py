@@ -56,7 +56,7 @@ class _Program:
         return np.flatnonzero(self._sets[: group + 1] & ~group == 0)
 
     def _truck_paths(self) -> Floats:
-        """[between, origin, destination]: the truck's least time through exactly those customers."""
+        """[between, origin, destination]: the truck's least time through just those."""
         paths = np.full((len(self._sets), *self._drives.shape), np.inf)
         paths[0] = self._drives
         for group in self._sets[1:].tolist():
@@ -73,7 +73,7 @@ class _Program:
         return durations
 
     def _best_operations(self) -> Floats:
-        """[origin, served, destination], where `served` includes a destination that is a customer."""
+        """[origin, served, destination], where a destination counts as served."""
         between = np.full_like(self._paths, np.inf)
         between[0] = self._drives
         for customer in self._customers:

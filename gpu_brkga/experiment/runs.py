@@ -110,6 +110,7 @@ def conduct(
         findings.done += 1
         makespan = findings.runs[job.name, job.setting.name][-1][0]
         notify(
-            f"[{findings.done + findings.reused}/{total}] {job.name}, {job.setting.name}, seed {job.seed}: {makespan:.10g}"
+            f"[{findings.done + findings.reused}/{total}] {job.name}, {job.setting.name}, "
+            f"seed {job.seed}: {makespan:.10g}"
         )
     return findings

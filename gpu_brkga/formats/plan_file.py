@@ -39,7 +39,8 @@ def read_plan_file(path: Path) -> tuple[Plan, dict[str, Any]]:
     if not _is_number(version) or version > FORMAT_VERSION:
         raise source.error(
             None,
-            f"it has format version {version!r}, and this gpu-brkga reads up to {FORMAT_VERSION}: upgrade",
+            f"it has format version {version!r}, "
+            f"and this gpu-brkga reads up to {FORMAT_VERSION}: upgrade",
         )
     route, sorties, makespan = (
         document["truck_route"],

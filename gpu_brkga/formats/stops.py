@@ -114,7 +114,9 @@ class _Reader:
             ):
                 raise table.error(
                     row,
-                    f"it has {len(row.cells)} cells and the header has {len(self._header.cells)}: a value with {table.separator!r} in it needs quotation marks",
+                    f"it has {len(row.cells)} cells and the header has "
+                    f"{len(self._header.cells)}: "
+                    f"a value with {table.separator!r} in it needs quotation marks",
                 )
         depot = self._depot()
         file_order = [depot, *(at for at in range(len(self._rows)) if at != depot)]
@@ -182,7 +184,8 @@ class _Reader:
             if key and seen.setdefault(key, row) is not row:
                 raise self._table.error(
                     row,
-                    f"duplicate {what} {key!r}: {self._table.row_word} {seen[key].number} has it too",
+                    f"duplicate {what} {key!r}: "
+                    f"{self._table.row_word} {seen[key].number} has it too",
                 )
         keys = [
             key or name or str(at) for at, (key, name) in enumerate(zip(keys, names, strict=True))
@@ -274,7 +277,8 @@ class _Reader:
                 if kind == "drone":
                     raise self._table.error(
                         row,
-                        "nothing can reach this stop: it is drone-only, and its parcel is over --max-payload",
+                        "nothing can reach this stop: it is drone-only, "
+                        "and its parcel is over --max-payload",
                     )
                 kind = "truck"
             kinds.append(kind)

@@ -92,14 +92,15 @@ class Numbers:
         return marks.pop() if len(marks) == 1 else None
 
     def _usual_mark(self, text: str, row: Row, what: str) -> str:
-        """A point is a decimal one, except where semicolons suggest a locale that groups with it."""
+        """A point is a decimal one, unless semicolons suggest a locale that groups with it."""
         if "." in text and self._table.separator != ";":
             return "."
         if "," in text and self._table.separator == ";":
             return ","
         raise self._table.error(
             row,
-            f"{what} {text!r} may hold a decimal mark or a thousands mark: save the file with no thousands marks, and decimals of other than three digits",
+            f"{what} {text!r} may hold a decimal mark or a thousands mark: save the file "
+            f"with no thousands marks, and decimals of other than three digits",
         )
 
 

@@ -54,7 +54,8 @@ def _osrm(source: Source, stops: StopList) -> Floats:
             if time is not None and not (type(time) in (int, float) and 0 <= time < 1e300):
                 raise source.error(
                     None,
-                    f"row {number} of the matrix has the time {time!r}; a time is 0 or more, or null",
+                    f"row {number} of the matrix has the time {time!r}; "
+                    f"a time is 0 or more, or null",
                 )
     matrix = np.nan_to_num(np.array(rows, dtype=np.float64), nan=math.inf)
     return matrix / ((stops.instance.units.time or 1) if isinstance(document, dict) else 1)
@@ -96,7 +97,8 @@ class _TimeTable:
             if not math.isnan(matrix[leg]) and matrix[leg] != value:
                 raise self._table.error(
                     row,
-                    f"the leg from {row.cell(start)!r} to {row.cell(end)!r} has two different times",
+                    f"the leg from {row.cell(start)!r} to {row.cell(end)!r} has two "
+                    f"different times",
                 )
             matrix[leg] = value
         np.fill_diagonal(matrix, np.nan)
@@ -104,7 +106,8 @@ class _TimeTable:
         if listed.sum() > self._size and not (listed & listed.T).any():
             raise self._table.error(
                 header,
-                "no pair has a time in both directions: list the way back too, empty where there is no road",
+                "no pair has a time in both directions: list the way back too, "
+                "empty where there is no road",
             )
         return np.nan_to_num(matrix, nan=math.inf, posinf=math.inf)
 
@@ -163,7 +166,7 @@ class _TimeTable:
         return any(name in alias for alias in self._aliases)
 
     def _require_labels(self, header: Row, rows: list[Row]) -> None:
-        """All numbers, with a row and a column to spare, is a matrix too large unless they match."""
+        """A spare row and column of numbers are labels only if they match the stops."""
         if (
             not all(map(self._is_stop, header.cells[1:]))
             or len(set(header.cells[1:])) != self._size

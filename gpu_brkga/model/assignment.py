@@ -1,14 +1,12 @@
 """Turns the winning order into a plan, on the original times.
 
-The kernels search in ticks. Assigning the drone once more here means that their rounding neither
-breaks nor wastes the battery. The method is that of kernels/routing/split.cuh, on fixed-point
-integers finer than float64, so that a forbidden leg can carry a huge price at no loss of precision.
+The kernels search in ticks. Assigning the drone once more here, in float64, means that their
+rounding neither breaks nor wastes the battery. All the operations that can be part of a best plan
+are listed with whole-array arithmetic, and a shortest path over positions picks among them.
 """
 
 import math
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,23 +14,24 @@ from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance
 from gpu_brkga.model.plan import Plan, Sortie
 from gpu_brkga.model.replay import timed
+from gpu_brkga.model.travel import Floats
 
-# As in the kernels.
+# As in kernels/routing/split.cuh.
 LONGEST_SORTIE = 256
 SHORT_ORDER = 26
 REACH_AFTER_RUN = 6
-
-_FORBIDDEN = 1 << 240
+# With a short battery the listing costs positions x span, so a long order gets a shorter span.
+_MOST_WORK, _LEAST_SPAN = 1_000_000, 24
 
 # A sortie as positions in the order: launch, customer, rendezvous.
 Triple = tuple[int, int, int]
 
-
-class _Arrival(NamedTuple):
-    """How the best path comes to a position: from where, and with which sorties."""
-
-    origin: int
-    sorties: tuple[Triple, ...]
+# From position `stop`: `run` same-stop sorties, then a leg to `end`, with a sortie to `flown`
+# unless that is 0. Until an operation is finished, `time` counts only the run.
+_OPERATION = np.dtype(
+    [(name, np.intp) for name in ("stop", "run", "flown", "end")]
+    + [(name, np.float64) for name in ("time", "drive", "alone", "outbound")]
+)
 
 
 def assign(instance: Instance, customers: Sequence[int], decoder: str = "split") -> Plan | None:
@@ -40,8 +39,8 @@ def assign(instance: Instance, customers: Sequence[int], decoder: str = "split")
     order = [0, *customers, 0]
     triples: list[Triple] = []
     if instance.drone and customers:
-        times = _OrderTimes(instance, order)
-        triples = _greedy(times) if decoder == "greedy" else _Split(times).sorties()
+        times = _Order(instance, np.array(order))
+        triples = times.greedy() if decoder == "greedy" else times.split()
     flown = {customer for _, customer, _ in triples}
     stops = {at: stop for stop, at in enumerate(at for at in range(len(order)) if at not in flown)}
     sorties = [Sortie(order[i], order[j], order[k], stops[i], stops[k]) for i, j, k in triples]
@@ -51,155 +50,161 @@ def assign(instance: Instance, customers: Sequence[int], decoder: str = "split")
         return None
 
 
-class _OrderTimes:
-    """The times between the positions of an order, as integers."""
+class _Order:
+    def __init__(self, instance: Instance, nodes: np.ndarray) -> None:
+        self._instance, self._nodes, self._rules = instance, nodes, instance.rules
+        self._last = len(nodes) - 1
+        access = instance.access[nodes]
+        self._barred = np.where(access == DRONE_ONLY, math.inf, 0)
+        self._hover = np.where(access == TRUCK_ONLY, math.inf, instance.drone_service[nodes])
+        self._legs = self._truck(np.arange(self._last), np.arange(1, self._last + 1))
+        self._span = min(LONGEST_SORTIE, max(_LEAST_SPAN, _MOST_WORK // len(nodes)))
 
-    def __init__(self, instance: Instance, order: list[int]) -> None:
-        assert instance.drone
-        self.order, self.last = order, len(order) - 1
-        self._drive, self._fly = instance.truck.one_leg(), instance.drone.one_leg()
-        access, rules = instance.access[order], instance.rules
-        self.flyable: list[bool] = (access != TRUCK_ONLY).tolist()
-        tolls = np.where(access == DRONE_ONLY, math.inf, instance.truck_service[order])
-        self._tolls = [_fixed(toll) for toll in tolls.tolist()]
-        self.hover = [_fixed(time) for time in instance.drone_service[order].tolist()]
-        self.same_stop = rules.same_stop
-        self.overhead, self.free_launch = _fixed(rules.overhead), _fixed(rules.free_launch)
-        self.flight_limit = min(_fixed(rules.flight_limit), _FORBIDDEN - 1)
-        self.drive_limit = min(_fixed(rules.drive_limit), _FORBIDDEN - 1)
-        self.driven = list(
-            accumulate((self.truck(at, at + 1) for at in range(self.last)), initial=0)
+    def greedy(self) -> list[Triple]:
+        at = np.arange(1, self._last)
+        drive = self._truck(at - 1, at + 1)
+        flight = self._drone(at - 1, at) + self._hover[at] + self._drone(at, at + 1)
+        triples = [(0, 0, 0)]
+        for flown in at[
+            self._duration(at - 1, drive, flight) < self._legs[:-1] + self._legs[1:]
+        ].tolist():
+            if flown > triples[-1][2]:
+                triples.append((flown - 1, flown, flown + 1))
+        return triples[1:]
+
+    def split(self) -> list[Triple]:
+        runs = list(self._runs())
+        launches = [launch for run in runs for launch in self._launches(run)]
+        operations = np.concatenate(
+            [*map(self._driving_on, runs), *self._landings(np.concatenate(launches))]
         )
-
-    def truck(self, start: int, end: int) -> int:
-        return _fixed(self._drive(self.order[start], self.order[end])) + self._tolls[end]
-
-    def drone(self, start: int, end: int) -> int:
-        return _fixed(self._fly(self.order[start], self.order[end]))
-
-
-def _fixed(time: float) -> int:
-    return _FORBIDDEN if time == math.inf else int(time * 2.0**100)
-
-
-def _greedy(times: _OrderTimes) -> list[Triple]:
-    triples, at = [], 1
-    while at < times.last:
-        drive = times.truck(at - 1, at + 1)
-        flight = times.drone(at - 1, at) + times.hover[at] + times.drone(at, at + 1)
-        duration = max(drive, flight) + times.overhead - (times.free_launch if at == 1 else 0)
-        legal = times.flyable[at] and flight <= times.flight_limit and drive <= times.drive_limit
-        if legal and duration < times.driven[at + 1] - times.driven[at - 1]:
-            triples.append((at - 1, at, at + 1))
-            at += 1
-        at += 1
-    return triples
-
-
-class _Split:
-    """A longest path over positions, by what sorties gain over driving the whole order."""
-
-    def __init__(self, times: _OrderTimes) -> None:
-        self._times = times
-        self._gains = [0] * (times.last + 1)
-        self._arrivals: dict[int, _Arrival] = {}
-
-    def sorties(self) -> list[Triple]:
-        times, gains, driven = self._times, self._gains, self._times.driven
-        in_flight: list[tuple[int, int, int]] = []  # customer, its saving, a bound on its gain
-        for at in range(1, times.last + 1):
-            flown = at - 1
-            if times.same_stop:
-                self._offer_runs(flown)
-            if gains[flown] >= gains[at]:
-                gains[at] = gains[flown]
-                self._arrivals.pop(at, None)
-            if times.flyable[flown]:
-                saving = (
-                    driven[at] - driven[flown - 1] - times.truck(flown - 1, at) - times.overhead
-                )
-                in_flight.append((flown, saving, max(gains[flown - 1], times.free_launch) + saving))
-            for customer, saving, bound in reversed(in_flight):
-                if bound > gains[at]:
-                    self._offer_launches(customer, saving, at)
-            in_flight = [
-                entry
-                for entry in in_flight
-                if entry[2] > gains[at]
-                and at - entry[0] < LONGEST_SORTIE
-                and driven[at] - driven[entry[0] + 1] <= times.drive_limit
-            ]
+        # Plain legs are listed first, so that they win a tie.
+        operations = operations[np.argsort(operations["end"], kind="stable")]
+        times, via = [0.0] + [math.inf] * self._last, [-1] * (self._last + 1)
+        for index, (stop, end, time) in enumerate(
+            zip(*(operations[name].tolist() for name in ("stop", "end", "time")), strict=True)
+        ):
+            if times[stop] + time < times[end]:
+                times[end], via[end] = times[stop] + time, index
         backward: list[Triple] = []
-        at = times.last
-        while at:
-            at, sorties = self._arrivals.get(at, (at - 1, ()))
-            backward += reversed(sorties)
+        end = self._last
+        while via[end] >= 0:
+            stop, run, flown = operations[via[end]].item()[:3]
+            backward += [(stop, flown, end)] * (flown > 0)
+            backward += [(stop, stop + count, stop) for count in range(run, 0, -1)]
+            end = stop
         return backward[::-1]
 
-    def _offer(self, at: int, gain: int, origin: int, *sorties: Triple) -> None:
-        if gain > self._gains[at]:
-            self._gains[at] = gain
-            self._arrivals[at] = _Arrival(origin, sorties)
+    def _truck(self, starts: np.ndarray, ends: np.ndarray) -> Floats:
+        legs = self._instance.truck.between(self._nodes[starts], self._nodes[ends])
+        return (
+            legs
+            + self._instance.truck_service[self._nodes[ends]]
+            + self._barred[starts]
+            + self._barred[ends]
+        )
 
-    def _offer_launches(self, customer: int, saving: int, landing: int) -> None:
-        times, gains = self._times, self._gains
-        onward = times.hover[customer] + times.drone(customer, landing)
-        if onward > times.flight_limit:
-            return
-        for launch in range(customer - 1, max(-1, landing - LONGEST_SORTIE - 1), -1):
-            spared = times.driven[landing] - times.driven[launch] - times.overhead
-            hopeless = max(gains[launch], times.free_launch) + saving <= gains[landing]
-            if hopeless or spared - saving > times.drive_limit:
-                return
-            flight = times.drone(launch, customer) + onward
-            if flight <= times.flight_limit:
-                gain = (gains[launch] if launch else times.free_launch) + min(
-                    saving, spared - flight
-                )
-                self._offer(landing, gain, launch, (launch, customer, landing))
+    def _drone(self, starts: np.ndarray, ends: np.ndarray) -> Floats:
+        assert self._instance.drone
+        return self._instance.drone.between(self._nodes[starts], self._nodes[ends])
 
-    def _offer_runs(self, stop: int) -> None:
-        """Try the runs of same-stop sorties from `stop`, each followed by a leg or a sortie."""
-        times, driven = self._times, self._times.driven
-        exhaustive = times.last < SHORT_ORDER
-        run: list[Triple] = []
-        waited = 0
-        for flown in range(stop + 1, min(times.last, stop + LONGEST_SORTIE)):
-            flight = times.drone(stop, flown) + times.hover[flown] + times.drone(flown, stop)
-            if not times.flyable[flown] or flight > times.flight_limit:
-                return
-            run.append((stop, flown, stop))
-            waited += flight + times.overhead
-            # A gain is this, plus the all-truck time at the position reached, less the time to it.
-            base = self._gains[stop] - driven[stop] - waited
-            leg = times.truck(stop, flown + 1)
-            driving_on = base + driven[flown + 1] - leg
-            self._offer(flown + 1, driving_on, stop, *run)
-            worthwhile = driving_on > self._gains[stop]
-            end = min(times.last, flown + 1 + (SHORT_ORDER if exhaustive else REACH_AFTER_RUN))
-            for customer in range(flown + 1, end if worthwhile else min(end, flown + 2)):
-                self._offer_after_run(run, customer, end, base, leg)
-            if not (exhaustive or leg >= _FORBIDDEN or (worthwhile and len(run) < REACH_AFTER_RUN)):
+    def _duration(self, stops: np.ndarray, drive: Floats, flight: Floats) -> Floats:
+        """Infinity where the battery does not last."""
+        rules = self._rules
+        legal = (flight <= rules.flight_limit) & (drive <= rules.drive_limit)
+        return np.where(legal, np.maximum(drive, flight) + self._overhead(stops), math.inf)
+
+    def _overhead(self, stops: np.ndarray) -> Floats:
+        return self._rules.overhead - self._rules.free_launch * (stops == 0)
+
+    def _runs(self) -> Iterator[np.ndarray]:
+        """Operations that have done 0, 1, 2 ... same-stop sorties. `end` is the next position."""
+        run = np.zeros(self._last, _OPERATION)
+        run["stop"] = np.arange(self._last)
+        run["end"] = run["stop"] + 1
+        while len(run):
+            yield run
+            going_on = (
+                (run["end"] < self._last) & (run["run"] < LONGEST_SORTIE) & self._rules.same_stop
+            )
+            if self._last >= SHORT_ORDER and run["run"][0]:
+                leg = self._truck(run["stop"], run["end"])
+                worthwhile = run["time"] + leg < run["alone"] + self._legs[run["end"] - 1]
+                going_on &= np.isinf(leg) | (worthwhile & (run["run"] < REACH_AFTER_RUN))
+            run = run[going_on]
+            stop, flown = run["stop"], run["end"]
+            flight = self._drone(stop, flown) + self._hover[flown] + self._drone(flown, stop)
+            run["time"] += self._duration(stop, np.zeros(len(run)), flight)
+            run["alone"] += self._legs[flown - 1]
+            run["run"] += 1
+            run["end"] += 1
+            run = run[np.isfinite(run["time"])]
+
+    def _driving_on(self, run: np.ndarray) -> np.ndarray:
+        finished = run.copy()
+        finished["time"] += self._truck(run["stop"], run["end"])
+        return finished[finished["time"] <= run["alone"] + self._legs[run["end"] - 1]]
+
+    def _launches(self, run: np.ndarray) -> Iterator[np.ndarray]:
+        """Sorties after a run, to ever later customers, with the truck just past the customer."""
+        after_run = bool(run["run"][0])
+        reach = REACH_AFTER_RUN if after_run and self._last >= SHORT_ORDER else self._span
+        run = run[run["end"] < self._last]
+        previous = run["stop"]
+        # Customers for whom a later launch already keeps the truck from waiting.
+        settled = np.zeros(self._last, dtype=bool)
+        for _ in range(reach):
+            flown = run["end"]
+            wanted = (~settled[flown] | (run["stop"] == 0)) & np.isfinite(self._hover[flown])
+            launch, flown = run[wanted], flown[wanted]
+            launch["flown"], launch["end"] = flown, flown + 1
+            launch["drive"] += self._truck(previous[wanted], flown + 1)
+            launch["alone"] += self._legs[flown - 1] + self._legs[flown]
+            launch["outbound"] = self._drone(launch["stop"], flown) + self._hover[flown]
+            gaining = (
+                launch["time"] + launch["drive"] + self._overhead(launch["stop"]) < launch["alone"]
+            )
+            flight = launch["outbound"] + self._drone(flown, flown + 1)
+            if not after_run:
+                on_time = (flight <= launch["drive"]) & (flight <= self._rules.flight_limit)
+                settled[flown[on_time | ~gaining]] = True
+            yield launch[gaining & (launch["outbound"] <= self._rules.flight_limit)]
+            run = run.copy()
+            run["drive"] += self._truck(previous, run["end"])
+            run["alone"] += self._legs[run["end"] - 1]
+            run["end"] += 1
+            alive = (
+                (run["end"] < self._last)
+                & np.isfinite(run["drive"])
+                & (run["drive"] <= self._rules.drive_limit)
+            )
+            if after_run:
+                alive &= run["time"] + run["drive"] < run["alone"]
+            else:
+                alive &= ~settled[np.minimum(run["end"], self._last - 1)] | (run["stop"] == 0)
+            run = run[alive]
+            previous = run["end"] - 1
+            if not len(run):
                 return
 
-    def _offer_after_run(
-        self, run: list[Triple], customer: int, end: int, base: int, leg: int
-    ) -> None:
-        times, driven = self._times, self._times.driven
-        stop, following = run[0][0], run[-1][1] + 1
-        if not times.flyable[customer]:
-            return
-        if customer == following:
-            drive = times.truck(stop, customer + 1)
-        else:
-            drive = leg + driven[customer - 1] - driven[following]
-            drive += times.truck(customer - 1, customer + 1)
-        ceiling = base + driven[customer + 1] - drive - times.overhead
-        outbound = times.drone(stop, customer) + times.hover[customer]
-        for landing in range(customer + 1, end + 1):
-            if ceiling <= max(self._gains[stop], self._gains[landing]):
+    def _landings(self, flying: np.ndarray) -> Iterator[np.ndarray]:
+        """Each sortie at ever later stops, up to the first where the truck need not wait."""
+        for _ in range(self._span):
+            flight = flying["outbound"] + self._drone(flying["flown"], flying["end"])
+            time = flying["time"] + self._duration(flying["stop"], flying["drive"], flight)
+            gaining = time < flying["alone"]
+            landed = flying[gaining]
+            landed["time"] = time[gaining]
+            yield landed
+            late = (flight > flying["drive"]) | (flight > self._rules.flight_limit)
+            flying = flying[
+                late
+                & (flying["drive"] <= self._rules.drive_limit)
+                & np.isfinite(flying["drive"])
+                & (flying["end"] < self._last)
+            ]
+            flying["drive"] += self._legs[flying["end"]]
+            flying["alone"] += self._legs[flying["end"]]
+            flying["end"] += 1
+            if not len(flying):
                 return
-            flight = outbound + times.drone(customer, landing)
-            late = flight - (drive + driven[landing] - driven[customer + 1])
-            if flight <= times.flight_limit:
-                self._offer(landing, ceiling - max(late, 0), stop, *run, (stop, customer, landing))

@@ -1,4 +1,4 @@
-"""Replays a plan in float64. Every reported makespan and every verdict on a plan comes from here."""
+"""Replays a plan in float64. Every reported makespan and every verdict comes from here."""
 
 import math
 from dataclasses import dataclass, replace
@@ -150,7 +150,8 @@ def _check_coverage(instance: Instance, plan: Plan) -> None:
         raise IllegalPlanError(f"coverage: {describe(instance, node)} is {how}")
     for stop in np.flatnonzero(instance.access[route] == DRONE_ONLY)[:1].tolist():
         raise IllegalPlanError(
-            f"access: {describe(instance, route[stop])} is drone-only, but is the truck's stop {stop}"
+            f"access: {describe(instance, route[stop])} is drone-only, "
+            f"but is the truck's stop {stop}"
         )
 
 

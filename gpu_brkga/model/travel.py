@@ -1,7 +1,6 @@
 """A vehicle's travel times: a matrix, or a formula over coordinates that needs no matrix."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_brkga.errors import InputError
 
 Floats = NDArray[np.float64]
-Leg = Callable[[int, int], float]
 
 MOST_NODES_BY_COORDINATES = 250_000
 MOST_NODES_BY_MATRIX = 10_001
@@ -97,11 +95,6 @@ class MatrixTimes:
         """The times of many legs; the two index arrays broadcast."""
         return self.matrix[np.asarray(starts), np.asarray(ends)] * self.pace
 
-    def one_leg(self) -> Leg:
-        """A quick function for the time of one leg."""
-        item, pace = self.matrix.item, self.pace
-        return lambda start, end: item(start, end) * pace
-
 
 @dataclass(frozen=True, eq=False)
 class CoordinateTimes:
@@ -136,18 +129,6 @@ class CoordinateTimes:
         if self.metric.shape == "sphere":
             distance = 2 * np.arcsin(np.minimum(distance / 2, 1))
         return self.metric.rounded(distance * self.metric.scale) * self.pace * (starts != ends)
-
-    def one_leg(self) -> Leg:
-        points = [tuple(point) for point in self.cartesian.tolist()]
-        scale, rounded, pace = self.metric.scale, self.metric.rounded, self.pace
-        distance: Callable[[Any, Any], float] = {
-            "euclidean": math.dist,
-            "manhattan": lambda one, other: abs(one[0] - other[0]) + abs(one[1] - other[1]),
-            "sphere": lambda one, other: 2 * math.asin(min(math.dist(one, other) / 2, 1)),
-        }[self.metric.shape]
-        return lambda start, end: (
-            0.0 if start == end else rounded(distance(points[start], points[end]) * scale) * pace
-        )
 
 
 Times = MatrixTimes | CoordinateTimes

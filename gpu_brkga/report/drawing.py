@@ -23,7 +23,10 @@ def svg_of(subject: Subject) -> str:
 
     def line(nodes: list[int], colour: str, dashes: str) -> str:
         corners = " ".join(f"{places[node][0]},{places[node][1]}" for node in nodes)
-        return f'<polyline points="{corners}" fill="none" stroke="{colour}" stroke-width="{weight}" stroke-dasharray="{dashes}"/>'
+        return (
+            f'<polyline points="{corners}" fill="none" stroke="{colour}" '
+            f'stroke-width="{weight}" stroke-dasharray="{dashes}"/>'
+        )
 
     shapes = [line(plan.truck_route, TRUCK_COLOUR, "none")]
     shapes += [
@@ -34,9 +37,13 @@ def svg_of(subject: Subject) -> str:
     for node, (x, y) in enumerate(places):
         name = escape(subject.names[node])
         shapes.append(
-            f'<circle cx="{x}" cy="{y}" r="{2 * weight if node else 7}" fill="{colours.get(node, TRUCK_COLOUR)}"><title>{name}</title></circle>'
+            f'<circle cx="{x}" cy="{y}" r="{2 * weight if node else 7}" '
+            f'fill="{colours.get(node, TRUCK_COLOUR)}"><title>{name}</title></circle>'
         )
         if len(places) <= _MOST_NAMED:
             shapes.append(f'<text x="{x}" y="{y - 10:g}" text-anchor="middle">{name}</text>')
     shapes.append(f'<text x="8" y="{_HEIGHT - 8}">{layout.caption}</text>')
-    return f'<svg id="drawing" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="The route">{"".join(shapes)}</svg>'
+    return (
+        f'<svg id="drawing" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="The '
+        f'route">{"".join(shapes)}</svg>'
+    )

@@ -33,4 +33,7 @@ def gpx_text(subject: Subject) -> str:
         for node in nodes:
             add_point(route, "rtept", node)
     ElementTree.indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n'
+        f"{ElementTree.tostring(root, encoding='unicode')}\n"
+    )

@@ -82,7 +82,10 @@ def minimize(
         Clock(time_limit),
         f"{genes} genes, decoded from {'orders' if orders else 'keys'}",
     )
-    store = CheckpointStore(Saving(checkpoint, checkpoint_interval, resume), problem, problem)
+    notify = notify or (lambda _: None)
+    store = CheckpointStore(
+        Saving(checkpoint, checkpoint_interval, resume), problem, problem, notify
+    )
     asked = Settings(
         "paper", seed=seed, population=population, elite=elite, mutants=mutants, bias=bias
     )
@@ -90,7 +93,7 @@ def minimize(
     with clock.catching_signals():
         chosen, chromosomes = with_backend(
             Choice(backend, threads, device),
-            notify or (lambda _: None),
+            notify,
             lambda opened: opened.population(settings.breeding, int(genes), clock),
         )
         decode = _Decoding(decoder, chosen, orders)
@@ -116,6 +119,7 @@ def minimize(
         "stopped_by": reason,
         "seconds": round(clock.seconds, 3),
         **shares,
+        **({} if checkpoint is None else {"saved": store.saved}),
         "limits": stopping.given(),
         "version": VERSION,
     }
@@ -160,16 +164,19 @@ class _Decoding:
             numeric = False
         if not numeric:
             raise InputError(
-                f"the decoder must return an array of real numbers, not this {type(answer).__name__}"
+                f"the decoder must return an array of real numbers, "
+                f"not this {type(answer).__name__}"
             )
         if values.shape != (rows,):
             raise InputError(
-                f"the decoder returned the shape {values.shape} for {rows} chromosomes; it must be ({rows},)"
+                f"the decoder returned the shape {values.shape} for {rows} chromosomes; "
+                f"it must be ({rows},)"
             )
         values = values.astype(np.float64)
         if xp.isnan(values).any():
             raise InputError(
-                f"the decoder returned NaN for row {int(xp.isnan(values).argmax())}; use infinity for an illegal solution"
+                f"the decoder returned NaN for row {int(xp.isnan(values).argmax())}; "
+                f"use infinity for an illegal solution"
             )
         return values
 

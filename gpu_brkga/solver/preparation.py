@@ -52,7 +52,8 @@ def fitted(
     stretches = Cuts(
         task.recipe, problem.customers, problem.has_drone, problem.symmetric
     ).cross.pieces
-    wanted = default_population(teams or backend.teams, stretches, task.breeding.elite)
+    fewest = task.recipe.children if problem.has_drone else task.recipe.tour_children
+    wanted = default_population(teams or backend.teams, fewest, stretches, task.breeding.elite)
     settings = settings.filled(population=max(2, min(wanted, backend.capacity(task))))
     breeding = settings.breeding
     effort = default_effort(

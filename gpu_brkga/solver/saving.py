@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
+from gpu_brkga.backends.selection import Notify
 from gpu_brkga.engine.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from gpu_brkga.engine.evolution import Snapshot
 from gpu_brkga.errors import InputError
@@ -27,7 +28,10 @@ class Saving:
 class CheckpointStore:
     """The checkpoints of one problem, which `fingerprint` identifies and `name` describes."""
 
-    def __init__(self, saving: Saving, fingerprint: str, name: str) -> None:
+    def __init__(self, saving: Saving, fingerprint: str, name: str, notify: Notify) -> None:
+        self._notify = notify
+        # Whether the last try to save succeeded; None before the first.
+        self.saved: bool | None = None
         self._saving, self._problem, self._name = saving, fingerprint, name
         if saving.checkpoint is not None:
             require_writable(saving.checkpoint)
@@ -44,6 +48,17 @@ class CheckpointStore:
         path = self._saving.checkpoint
         if path is None:
             return None
-        return lambda snapshots: write_checkpoint(
-            path, Checkpoint(self._problem, self._name, settings.given(), snapshots)
-        )
+
+        def save(snapshots: list[Snapshot]) -> None:
+            # A full disk must not cost the run, which may yet be able to write its plan.
+            try:
+                write_checkpoint(
+                    path, Checkpoint(self._problem, self._name, settings.given(), snapshots)
+                )
+                self.saved = True
+            except InputError as error:
+                if self.saved is not False:
+                    self._notify(f"The checkpoint is not up to date: {error}")
+                self.saved = False
+
+        return save

@@ -119,9 +119,9 @@ def with_default_limits(stopping: Stopping, preset: str | None, customers: int) 
     )
 
 
-def default_population(teams: int, stretches: int, elite: float) -> int:
+def default_population(teams: int, fewest: int, stretches: int, elite: float) -> int:
     """Enough new chromosomes to keep every team at work."""
-    children = max(4, teams) if stretches == 1 else max(1, teams // (2 * stretches))
+    children = max(fewest, teams) if stretches == 1 else max(1, teams // (2 * stretches))
     return max(2, round(children / (1 - elite)))
 
 

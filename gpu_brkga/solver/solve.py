@@ -71,7 +71,9 @@ class _Run:
         require_reachable(instance)
         self._initial = request.initial and as_initial(instance, request.initial)
         self._fingerprint = fingerprint(instance)
-        self._store = CheckpointStore(request.saving, self._fingerprint, instance.name)
+        self._store = CheckpointStore(
+            request.saving, self._fingerprint, instance.name, request.notify
+        )
         self._settings, self._snapshots = self._store.opening(request.settings, instance.customers)
         self._stopping = with_default_limits(
             request.stopping, self._settings.preset, instance.customers
@@ -146,7 +148,7 @@ class _Run:
             stopped_by=reason, generations=evolution.progress.generation, hurried=evolution.hurried
         )
         if observers.save:
-            self._outcome["saved"] = True
+            self._outcome["saved"] = self._store.saved
         if evolution.progress.cost < WORST_COST:
             self._order = customers_of(self._nodes, evolution.champion())
 

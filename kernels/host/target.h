@@ -10,6 +10,7 @@
 #else
 #define INDEPENDENT _Pragma("GCC ivdep")
 #endif
+#define HAS_VECTOR_TYPES
 #define EXPORT extern "C" __attribute__((visibility("default")))
 
 #include "common/types.cuh"

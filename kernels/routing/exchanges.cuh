@@ -7,7 +7,9 @@
 #include "common/random.cuh"
 #include "routing/ring.cuh"
 
-constexpr int kDeepestChain = 10;
+constexpr int kDeepestChain = 5;
+// The cuts of a kick lie this many random links apart, at most.
+constexpr int kKickHops = 16;
 
 template <class Times>
 class Exchanges {
@@ -183,10 +185,10 @@ class Exchanges {
     const Ring::Mark start = ring_.mark();
     int touched[5 * kDeepestChain];
     i64 gain = time(t2, t1);
-    for (int depth = 0; depth < 5; ++depth) {
+    for (int depth = 0; depth < kDeepestChain; ++depth) {
       ++steps_;
       const i64 best = best_merit(team, t1, t2, gain, depth);
-      if (best == 0 || (best < kShortens && depth + 1 == 5)) break;
+      if (best == 0 || (best < kShortens && depth + 1 == kDeepestChain)) break;
       const Step step = step_of(t2, best >> 5 & 7, best >> 2 & 7, static_cast<Form>(best & 3));
       make(team, t2, step);
       const int ends[5] = {t2, step.t3, step.t4, step.t5, step.t6};
@@ -211,11 +213,11 @@ class Exchanges {
     int name = Bits{stream.at(0)}.pick(size_);
     for (int index = 0; index < 4; ++index) {
       Bits bits{stream.at(index + 1)};
-      for (int hop = 0; index && hop < 8; ++hop) {
+      for (int hop = 0; index && hop < kKickHops; ++hop) {
         const int link = links_[name * kLinks + bits.take(3)];
         name = link < 0 ? ring_.next(name) : link;
       }
-      name = ring_.ahead(name, bits.take(3) % size_);
+      name = ring_.ahead(name, bits.take(4) % size_);
       int place = index;
       for (; place > 1 && ring_.steps(cuts[0], cuts[place - 1]) > ring_.steps(cuts[0], name);
            --place)

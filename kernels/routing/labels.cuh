@@ -16,6 +16,18 @@ struct alignas(32) Label {
   int saving;  // what flying the previous position can gain at most
 };
 
+// A compiler with vector types does this in one addition, and it is much of an accepted move's
+// cost.
+DEVICE void shift_label(const Label& label, i64 drive, i64 gain, Label& target) {
+#ifdef HAS_VECTOR_TYPES
+  typedef i64 Words __attribute__((vector_size(sizeof(Label)), may_alias));
+  reinterpret_cast<Words&>(target) =
+      reinterpret_cast<const Words&>(label) + Words{drive, gain, gain, 0};
+#else
+  target = {label.drive + drive, label.gain + gain, label.open + gain, label.node, label.saving};
+#endif
+}
+
 // The end of a labelled path, read backward from `last`.
 struct Tail {
   const Label* last;
@@ -69,6 +81,7 @@ DEVICE Label extend(Group group, const Problem& problem, const Times& times, con
   if (tail.depth == 0) return {drive, best, best, node, 0};
   const int newest =
       saving_of(problem, times, last[-1].node, last->node, node, drive - last[-1].drive);
+  const i64 known = best;
   i64 open = best;
   for (int back = group.rank; back < tail.depth; back += group.size) {
     const Label* flown = last - back;
@@ -79,7 +92,9 @@ DEVICE Label extend(Group group, const Problem& problem, const Times& times, con
     open = greater(open, bound);
     best = best_launch(problem, times, tail, back, saving, node, drive, best);
   }
-  return {drive, group.most(best), group.most(open), node, newest};
+  // One sortie's gain fits 32 bits, which halves the shuffles.
+  return {drive, known + group.most(static_cast<int>(best - known)),
+          known + group.most(static_cast<int>(open - known)), node, newest};
 }
 
 // The greater of `best` and the gain of two tails joined end to end by a leg, with a sortie across

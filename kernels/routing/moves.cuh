@@ -88,7 +88,7 @@ struct Arrangement {
   // The position of a random neighbour, most often a near one, or -1 if it is in another stretch.
   DEVICE int neighbour(const Problem& problem, int node, Bits& bits) const {
     const int roll = bits.take(6);
-    const int other = problem.near[node * kNear + (roll * (roll + 32) * kNear) / (64 * (64 + 32))];
+    const int other = problem.near[node * kNear + roll * (roll + 32) * kNear / (64 * 96)];
     const int name = stretch.name_of(other);
     if (other == 0 && stretch.whole && roll % 2) return stretch.length - 1;
     return stretch.holds(name) ? positions[name] : -1;
@@ -100,15 +100,15 @@ struct Arrangement {
     if (other < 0) return {};
     const int side = bits.take(1), other_side = bits.take(1);
     Move move;
-    if (kind < 4) {
+    if (kind < 2) {
       move = relocation({at, at}, other - other_side);
-    } else if (kind < 7) {
+    } else if (kind < 6) {
       const int roll = bits.take(4), extra = 1 + roll * roll / 40;
       const int tip = side ? at + extra : at - extra;
       move = relocation(other_side ? Piece{tip, at} : Piece{at, tip}, other - other_side);
-    } else if (kind < 9) {
+    } else if (kind < 7) {
       move = swap_of(at, side ? other : other + 1 - 2 * other_side);
-    } else if (kind < 12) {
+    } else if (kind < 11) {
       move = reversal(at - side, other - side);
     } else {
       const int loose = other + 1 - 2 * other_side;

@@ -7,7 +7,8 @@
 #pragma once
 #include "routing/views.cuh"
 
-constexpr int kShortPiece = 6;
+// A piece of at most this length is split anew as a whole.
+constexpr int kShortPiece = 3;
 // How many labels before a short piece its sorties may launch from.
 constexpr int kContext = 10;
 
@@ -41,7 +42,7 @@ class Pricing {
       joint.left = left;
       joint.first = index;
       Sketch sketch = sketch_of(left);
-      for (; index < move.count && move.pieces[index].length() <= 3; ++index) {
+      for (; index < move.count && move.pieces[index].length() <= kShortPiece; ++index) {
         const Piece piece = move.pieces[index];
         for (int step = 0; step < piece.length(); ++step)
           sketch = advance(sketch, nodes_[piece.at(step)]);

@@ -7,6 +7,8 @@
 
 // The annealing considers sorties that span at most this many positions.
 constexpr int kSpan = 16;
+// How many labels in a row must differ from the old ones by a constant for the rest to do so too.
+constexpr int kSettled = 2;
 
 template <class Times>
 class Views {
@@ -90,14 +92,9 @@ class Views {
 
   DEVICE static void shift(Team team, const Label* source, int count, i64 drive, i64 gain,
                            Label* target) {
-    INDEPENDENT
     for (int index = team.rank; index < count; index += team.size)
-      target[index] = shifted(source[index], drive, gain);
+      shift_label(source[index], drive, gain, target[index]);
     team.sync();
-  }
-
-  DEVICE static Label shifted(const Label& label, i64 drive, i64 gain) {
-    return {label.drive + drive, label.gain + gain, label.open + gain, label.node, label.saving};
   }
 
   DEVICE void append(Team team, int view, Label* labels, int index, int node) const {
@@ -130,7 +127,7 @@ class Views {
       }
       // Away from the cuts, the new labels are the old ones plus a constant.
       int done = 0;
-      for (int settled = 0; done < length && settled < 3; ++done, ++next) {
+      for (int settled = 0; done < length && settled < kSettled; ++done, ++next) {
         append(team, view, labels, next, old[done].node);
         const i64 gain = labels[next].gain - old[done].gain;
         const bool same =

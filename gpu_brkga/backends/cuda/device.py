@@ -109,7 +109,8 @@ class CudaDevice:
                 raise
             except Exception as error:  # NVRTC, its headers, the cache folder or the driver
                 raise BackendError(
-                    f"the {name} kernel did not compile ({first_line(error)}): install the cuda12 or "
+                    f"the {name} kernel did not compile ({first_line(error)}): "
+                    f"install the cuda12 or "
                     "cuda13 extra again, or use --backend cpu and report it with the output of "
                     "gpu-brkga doctor"
                 ) from None

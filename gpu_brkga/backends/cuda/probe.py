@@ -28,7 +28,8 @@ def import_cupy() -> Any:
         raise BackendError(f"CuPy is not installed: {_INSTALL}") from None
     except Exception as error:  # a broken installation fails in many ways
         raise BackendError(
-            f"CuPy does not load ({first_line(error)}): uninstall every cupy package, then {_INSTALL}"
+            f"CuPy does not load ({first_line(error)}): uninstall every cupy package, "
+            f"then {_INSTALL}"
         ) from None
     return cupy
 
@@ -80,7 +81,8 @@ def choose_gpu(cupy: Any, number: int) -> Gpu:
             else "use --backend cpu"
         )
         raise BackendError(
-            f"{gpu.name} (sm_{gpu.capability}) is too old: CUDA {major} needs sm_{oldest} here; {way_out}"
+            f"{gpu.name} (sm_{gpu.capability}) is too old: "
+            f"CUDA {major} needs sm_{oldest} here; {way_out}"
         )
     return gpu
 
@@ -99,8 +101,12 @@ def _driver_advice(runtime: Any, error: Exception) -> str:
     except RuntimeError:
         driver = 0
     if not driver:
-        return "no NVIDIA driver was found: install one (nvidia-smi should then list the GPU), or use --backend cpu"
+        return (
+            "no NVIDIA driver was found: install one (nvidia-smi should then list the GPU), "
+            "or use --backend cpu"
+        )
     return (
-        f"the NVIDIA driver, for CUDA {driver // 1000}.{driver % 1000 // 10}, does not work with this "
+        f"the NVIDIA driver, for CUDA {driver // 1000}.{driver % 1000 // 10}, "
+        f"does not work with this "
         f"CuPy ({first_line(error)}): update the driver, or install the extra for its CUDA version"
     )

@@ -21,7 +21,7 @@ from gpu_brkga.engine.stopping import Clock
 # Beyond this many customers a descent from random keys is too slow, and founders start from the
 # rough tour that the numbering follows.
 _MOST_FOR_RANDOM_START = 1100
-# The founding skips ahead rather than take more than this share of the time that is left.
+# The first founding skips ahead rather than take more than this share of the time that is left.
 _LATEST_FOUNDING = 0.95
 
 
@@ -39,13 +39,22 @@ class MemeticSearch:
         self._small = problem.has_drone and customers <= task.recipe.polished_whole
         self._annealing_began: tuple[float, int] | None = None
         # stage: the founding's next step. age: generations since then. idle: those with no gain.
-        self.memory = {"stage": 0, "age": 0, "idle": 0, "leader": WORST_COST, "hurried": 0}
+        self.memory = {
+            "stage": 0,
+            "age": 0,
+            "idle": 0,
+            "leader": WORST_COST,
+            "hurried": 0,
+            "foundings": 0,
+        }
 
     def step(self, number: int) -> bool:
         memory = self.memory
         stages = self._shortenings + self._annealings
         if memory["stage"] < stages:
-            stage = self._hurried(memory["stage"], stages)
+            stage = (
+                memory["stage"] if memory["foundings"] else self._hurried(memory["stage"], stages)
+            )
             memory["leader"] = self._found(number, stage)
             memory["hurried"] |= stage != memory["stage"]
             memory["stage"] = stage + 1
@@ -57,7 +66,7 @@ class MemeticSearch:
         if self._cuts.cross.whole and memory["idle"] >= self._generations_for(
             self._recipe.patience
         ):
-            memory.update(stage=0, age=0, idle=0)
+            memory.update(stage=0, age=0, idle=0, foundings=memory["foundings"] + 1)
         return True
 
     @property
@@ -75,7 +84,8 @@ class MemeticSearch:
         return 1 if self._small else math.ceil(moves / self._recipe.moves_per_launch)
 
     def _generations_for(self, children_per_region: float) -> int:
-        regions = max(1, self._cuts.cross.movable / self._recipe.region)
+        region = self._recipe.region if self._problem.has_drone else self._recipe.tour_region
+        regions = max(1, self._cuts.cross.movable / region)
         return max(2, math.ceil(children_per_region * regions / self._task.breeding.new_count))
 
     def _families(self, age: int) -> int:
@@ -93,7 +103,8 @@ class MemeticSearch:
         used = (self._clock.seconds - began) / max(
             _LATEST_FOUNDING * (self._clock.limit - began), 1e-9
         )
-        return min(stages - 1, max(stage, first + int(used * (stages - first))))
+        # Hot stages are the slow ones, so the first may fall behind an even pace.
+        return min(stages - 1, max(stage, first + int(used**1.5 * (stages - first))))
 
     def _found(self, number: int, stage: int) -> int:
         population, recipe, improver = self.population, self._recipe, self._improver
@@ -123,7 +134,10 @@ class MemeticSearch:
         return population.commit()
 
     def _heat(self, done: float) -> float:
-        heat, chill = self._recipe.founding_heat, self._recipe.founding_chill
+        recipe = self._recipe
+        # A brief annealing could not cool a melted tour again.
+        chill = recipe.founding_chill
+        heat = max(chill, recipe.founding_heat * min(1, self._task.effort / recipe.melting_effort))
         return heat * (chill / heat) ** done
 
     def _breed(self, number: int, families: int) -> int:

@@ -71,7 +71,7 @@ def _closeness(problem: TickProblem, starts: np.ndarray, ends: np.ndarray) -> np
 
 
 def _least(values: np.ndarray, count: int) -> np.ndarray:
-    """The columns of each row's least values, in order, ties by column; never the row's greatest."""
+    """The columns of each row's least values, ties by column; never the row's greatest."""
     width = values.shape[1]
     ranked = values * width + np.arange(width)
     kept = max(1, min(count, width - 1))

@@ -36,7 +36,7 @@ class Tables:
 
 @dataclass(frozen=True)
 class Points:
-    """Rows of x, y, z, the truck's toll at each node, and each vehicle's `Metric` of the kernels."""
+    """Rows of x, y, z, the truck's toll at each node, and each vehicle's `Metric`."""
 
     positions: NDArray[np.float32]
     tolls: Ints

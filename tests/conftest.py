@@ -1,0 +1,86 @@
+import os
+import shutil
+import sys
+from importlib.util import find_spec
+
+import pytest
+from hypothesis import settings
+
+from gpu_brkga.backends.launch.sources import host_library
+from gpu_brkga.cli import main
+from tests.emulator import compiler
+from tests.emulator.gpu import Gpu, cupy_for
+from tests.support import SHARED, backend_error
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    """Off CI, a test skips when the machine lacks its tools. On CI that is a failure."""
+    lacking = None
+    marks = {mark.name for mark in item.iter_markers()}
+    if "gpu" in marks and (error := backend_error("cuda")):
+        pytest.skip(error)
+    if "nvrtc" in marks and not find_spec("cupy"):
+        lacking = "CuPy: install the cuda12 or cuda13 extra"
+    if marks & {"emulated", "sanitized"} and not (
+        shutil.which(compiler.CXX) and sys.platform == "linux"
+    ):
+        lacking = "g++ on Linux"
+    if marks & {"compiled", "emulated", "sanitized", "gpu"} and not host_library("baseline"):
+        lacking = "the compiled kernels"
+    if "browser" in marks:
+        from tests.report.browser import BROWSER, LEAFLET
+
+        lacking = None if BROWSER and LEAFLET.exists() else "Chromium and libjs-leaflet"
+    if lacking:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {lacking}")
+
+
+@pytest.fixture
+def emulator(monkeypatch):
+    gpu = Gpu()
+    monkeypatch.setitem(sys.modules, "cupy", cupy_for(gpu))
+    return gpu
+
+
+@pytest.fixture(
+    params=[
+        pytest.param("emulated", marks=pytest.mark.emulated),
+        pytest.param("real", marks=pytest.mark.gpu),
+    ]
+)
+def cuda(request):
+    """Runs a test on the emulator, and again on a device if there is one."""
+    return request.getfixturevalue("emulator") if request.param == "emulated" else None
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.exists():
+        pytest.skip("needs the benchmark instances")
+    return SHARED
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command in this process. Returns the exit status, standard output and error."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        return (ending.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write

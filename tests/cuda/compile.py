@@ -1,0 +1,69 @@
+"""Compiles a kernel with NVRTC as CuPy would, and reads the compiler's report."""
+
+import re
+from dataclasses import dataclass
+
+from gpu_brkga.backends.cuda.build import OPTIONS, source_of
+from gpu_brkga.backends.launch.signature import signature_of
+from gpu_brkga.backends.launch.sources import kernel_folder
+
+# Per multiprocessor, from the CUDA programming guide: resident warps, blocks, and KiB shared.
+ARCHITECTURES = {
+    75: (32, 16, 64),
+    80: (64, 32, 164),
+    86: (48, 16, 100),
+    89: (48, 24, 100),
+    90: (64, 32, 228),
+    100: (64, 32, 228),
+    120: (48, 24, 100),
+}
+BUILDS = [
+    (path.stem, times)
+    for path in sorted(kernel_folder().glob("*.cu"))
+    for times in (("TableTimes", "PointTimes") if signature_of(path.stem).routing else ("",))
+]
+
+
+@dataclass(frozen=True)
+class Resources:
+    registers: int
+    stack: int
+    spills: int
+    shared: int
+
+
+def nvrtc(source, target):
+    """The PTX, for a compute_ target, and the log."""
+    from cupy._core.core import assemble_cupy_compiler_options
+    from cupy.cuda import nvrtc
+
+    # These two are added in cupy/cuda/compiler.py, on a path that needs a driver.
+    options = [
+        *assemble_cupy_compiler_options(OPTIONS),
+        "-ftz=true",
+        "--device-as-default-execution-space",
+    ]
+    program = nvrtc.createProgram(source, "kernel.cu", [], [])
+    try:
+        nvrtc.compileProgram(program, [*options, f"-arch={target}", "--ptxas-options=-v"])
+        ptx = nvrtc.getPTX(program).decode() if target.startswith("compute") else ""
+        return ptx, nvrtc.getProgramLog(program)
+    except nvrtc.NVRTCError:
+        raise AssertionError(nvrtc.getProgramLog(program)) from None
+    finally:
+        nvrtc.destroyProgram(program)
+
+
+def resources(kernel, times, architecture):
+    _, log = nvrtc(source_of(kernel, times), f"sm_{architecture}")
+    assert "warning" not in log.lower(), log
+
+    def figures(pattern):
+        return [int(figure) for figure in re.findall(pattern, log)]
+
+    return Resources(
+        max(figures(r"Used (\d+) registers")),
+        max(figures(r"(\d+) bytes (?:stack frame|cumulative stack)")),
+        max(figures(r"(\d+) bytes spill")),
+        sum(figures(r"(\d+) bytes smem")),
+    )

@@ -1,0 +1,63 @@
+"""Solves under a sanitizer, whose runtime must be preloaded: SANITIZER [OLD NEW].
+
+With OLD and NEW, that fault is planted in the kernels' source first.
+"""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_brkga.backends.prepare import ticks
+from gpu_brkga.backends.recipe import Recipe
+from gpu_brkga.backends.selection import Choice
+from gpu_brkga.engine.stopping import Stopping
+from gpu_brkga.solver.settings import Settings
+from gpu_brkga.solver.solve import Request, solve_request
+from tests.backends.operations import argsort, awkward_keys, opened
+from tests.emulator.gpu import Gpu, cupy_for
+from tests.support import uniform
+
+TINY = Recipe(
+    founding_steps=2,
+    steps_per_launch=30,
+    region=12,
+    region_moves=10,
+    polish_moves=3,
+    longest_stretch=40,
+    longest_tour_stretch=40,
+    donors=2,
+)
+
+
+def solves():
+    paper, memetic = (
+        Settings("paper", seed=1, population=5),
+        Settings(seed=1, population=3, effort=4),
+    )
+    one_way = np.random.default_rng(0).uniform(1, 99, (27, 27))
+    yield uniform(33), paper
+    yield uniform(1), memetic
+    yield uniform(26, truck_times=one_way, rules="murray", launch_time=1), memetic
+    yield uniform(7, rules="agatz"), memetic
+    yield uniform(40, no_drone=True), memetic
+    yield uniform(60, rules="agatz", drone_speed=3), replace(memetic, population=2)
+    ticks.MOST_NODES_TABULATED = 0
+    yield uniform(130), paper
+    yield uniform(41, rules="agatz", drone_speed=3), replace(memetic, population=2)
+
+
+def main(sanitizer, old="", new=""):
+    gpu = Gpu(seed=1, sanitizer=sanitizer)
+    gpu.edit = lambda source: source.replace(old, new)
+    sys.modules["cupy"] = cupy_for(gpu)
+    for instance, settings in solves():
+        solve_request(
+            instance, Request(settings, Stopping(generations=2), Choice("cuda"), recipe=TINY)
+        )
+    argsort(opened("cuda"), awkward_keys(3, 4097)[:1])
+    print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

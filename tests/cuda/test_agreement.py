@@ -1,0 +1,97 @@
+"""The cuda back end against the others, on the emulator and on a device if there is one."""
+
+import sys
+
+import numpy as np
+import pytest
+
+import gpu_brkga as gb
+from gpu_brkga.backends.launch import routing
+from gpu_brkga.backends.selection import Choice
+from gpu_brkga.diagnostics.agreement import Case, cases
+from gpu_brkga.solver.settings import Settings
+from tests.backends.operations import argsort, awkward_keys, decode, generations, opened
+from tests.emulator.gpu import Gpu, cupy_for
+from tests.oracle import RULES, random_case
+from tests.support import uniform
+
+MEMETIC = Settings("default", seed=2, population=3, effort=2)
+# Both sides of: one warp, the whole polish, the exhaustive split, one deal of genes, the tables,
+# one block's pairs, and the sort in shared memory.
+EDGES = [1, 2, 3, 18, 19, 24, 25, 31, 32, 33, 127, 128, 129, 599, 600, 1023, 1024, 1025, 4096, 4097]
+
+
+@pytest.mark.parametrize("case", cases(), ids=lambda case: case.name)
+def test_every_back_end_gives_the_identical_plan(cuda, case):
+    plan = case.plan_on(Choice("cuda"))
+    assert plan == case.plan_on(Choice("cpu", threads=1)) == case.plan_on(Choice("cpu", threads=2))
+    assert not case.applies_to("numpy") or plan == case.plan_on(Choice("numpy"))
+
+
+@pytest.mark.parametrize("customers", EDGES)
+def test_the_papers_preset_agrees_at_every_edge_of_size(cuda, customers):
+    case = Case(
+        "", uniform(customers, endurance=60), Settings("paper", seed=customers, population=3)
+    )
+    assert (
+        case.plan_on(Choice("cuda")) == case.plan_on(Choice("cpu")) == case.plan_on(Choice("numpy"))
+    )
+
+
+@pytest.mark.parametrize("customers", [*EDGES[:10], 300, 301, 400, 401, 1023, 1025, 1101])
+def test_the_default_preset_agrees_at_every_edge_of_size(cuda, customers):
+    case = Case("", uniform(customers, rules="agatz" if customers < 100 else "murray"), MEMETIC)
+    assert case.plan_on(Choice("cuda")) == case.plan_on(Choice("cpu"))
+
+
+@pytest.mark.parametrize("genes", EDGES)
+def test_the_sort_breaks_ties_by_index(cuda, genes):
+    keys = awkward_keys(3, genes)
+    assert (argsort(opened("cuda"), keys) == np.argsort(keys, kind="stable")).all()
+
+
+@pytest.mark.parametrize(("rows", "genes"), [(2, 1), (7, 31), (33, 130), (1025, 2)])
+def test_breeding_and_ranking_match_numpy(cuda, rows, genes):
+    assert generations(opened("cuda"), rows, genes) == generations(opened("numpy"), rows, genes)
+
+
+@pytest.mark.parametrize("rules", RULES)
+@pytest.mark.parametrize("part", [4, routing.SPLIT_PART])
+def test_the_split_matches_brute_force_in_one_launch_or_many(cuda, monkeypatch, rules, part):
+    monkeypatch.setattr(routing, "SPLIT_PART", part)
+    orders = [np.random.default_rng(seed).permutation(9) + 1 for seed in range(19)]
+    case = random_case(5, 9, rules, kinds=("any", "any", "truck"))
+    assert decode(opened("cuda"), case.instance(), orders, "split").tolist() == [
+        case.split(order) for order in orders
+    ]
+
+
+@pytest.mark.emulated
+def test_the_order_of_threads_and_blocks_changes_nothing(monkeypatch):
+    case, plans = Case("", uniform(33, launch_time=1, rules="murray"), MEMETIC), []
+    for seed in range(1, 4):
+        monkeypatch.setitem(sys.modules, "cupy", cupy_for(Gpu(seed)))
+        plans.append(case.plan_on(Choice("cuda")))
+    assert plans == [case.plan_on(Choice("cpu"))] * 3
+
+
+@pytest.mark.parametrize(
+    "settings", [{"preset": "paper", "population": 9}, {"population": 2, "no_drone": True}]
+)
+@pytest.mark.parametrize(("first", "second"), [("cpu", "cuda"), ("cuda", "cpu")])
+def test_a_checkpoint_continues_exactly_on_the_other_back_end(
+    cuda, tmp_path, settings, first, second
+):
+    instance, path = uniform(20, no_drone=settings.get("no_drone", False)), tmp_path / "run.npz"
+    gb.solve(instance, generations=2, seed=1, backend=first, checkpoint=path, **settings)
+    resumed = gb.solve(instance, generations=4, backend=second, resume=path, checkpoint=path)
+    whole = gb.solve(
+        instance,
+        generations=4,
+        seed=1,
+        backend="cpu",
+        checkpoint=tmp_path / "whole.npz",
+        **settings,
+    )
+    assert resumed.plan == whole.plan
+    assert (np.load(path)["keys_0"] == np.load(tmp_path / "whole.npz")["keys_0"]).all()

@@ -1,0 +1,90 @@
+import re
+
+import pytest
+
+from gpu_brkga.backends.cuda import build
+from gpu_brkga.backends.launch.signature import Struct, signature_of
+from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources
+
+pytestmark = pytest.mark.nvrtc
+
+
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(("kernel", "times"), BUILDS)
+def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
+    kernel, times, architecture
+):
+    used = resources(kernel, times, architecture)
+    _, threads, dynamic = build.launch_shape(kernel, 1, build.SHARED_KEYS)
+    assert used.spills == 0
+    assert used.registers * threads <= 65536
+    # More than 48 KiB would need an opt-in on every architecture.
+    assert used.shared + dynamic <= 48 * 1024
+
+
+def structs_in(struct):
+    yield struct
+    for _, kind, _ in struct.members:
+        if isinstance(kind, Struct):
+            yield from structs_in(kind)
+
+
+@pytest.mark.parametrize(("kernel", "times"), BUILDS)
+def test_the_packed_arguments_are_laid_out_as_the_compiler_has_them(kernel, times):
+    arguments = signature_of(kernel).arguments
+    claims = {}
+    for struct in structs_in(arguments):
+        claims[f"sizeof({struct.name})"] = struct.dtype.itemsize
+        for member, (dtype, offset) in struct.dtype.fields.items():
+            claims[f"(u64)&(({struct.name}*)0)->{member}"] = offset
+            claims[f"sizeof({struct.name}::{member})"] = dtype.itemsize
+    probe = f'extern "C" {{ __device__ u64 layout[] = {{{", ".join(claims)}, 1}}; }}'
+    ptx, _ = nvrtc(build.source_of(kernel, times) + probe, "compute_75")
+    data = bytes(map(int, re.search(r"\.b8 layout\[\d+\] = \{(.*?)\}", ptx)[1].split(",")))
+    assert [
+        int.from_bytes(data[8 * at : 8 * at + 8], "little") for at in range(len(claims))
+    ] == list(claims.values())
+    parameters = re.findall(
+        r"\.param (?:\.align (\d+) )?\.(\w+) \w+(?:\[(\d+)\])?",
+        re.search(rf"\.entry {kernel}\((.*?)\)", ptx, re.DOTALL)[1],
+    )
+    assert parameters == [
+        (str(arguments.dtype.alignment), "b8", str(arguments.dtype.itemsize)),
+        ("", "u32", ""),
+        ("", "u32", ""),
+    ]
+    assert "fma.rn.f32" not in ptx
+
+
+def test_python_and_the_kernels_agree_on_their_constants():
+    from gpu_brkga.backends.prepare import neighbours, ticks
+    from gpu_brkga.model import assignment
+
+    claims = {
+        "kWarpsPerBlock": build.WARPS_PER_BLOCK,
+        "kLargestBlock": build.LARGEST_BLOCK,
+        "kSharedKeys": build.SHARED_KEYS,
+        "kNear": neighbours.NEAR,
+        "kLinks": neighbours.LINKS,
+        "kBarred": ticks.BARRED,
+        "kLongestSortie": assignment.LONGEST_SORTIE,
+        "kShortOrder": assignment.SHORT_ORDER,
+        "kReachAfterRun": assignment.REACH_AFTER_RUN,
+    }
+    source = build.source_of("decode_split", "TableTimes")
+    nvrtc(
+        source + "".join(f"static_assert({name} == {value});" for name, value in claims.items()),
+        "compute_75",
+    )
+    with pytest.raises(AssertionError, match="static assertion failed"):
+        nvrtc(source + "static_assert(kNear == 0);", "compute_75")
+
+
+def test_row_offsets_past_two_to_the_31_are_computed_in_64_bits():
+    probe = (
+        'extern "C" __global__ void probe(float* keys, int row, int width) { *row_of(keys, '
+        "row, width) = 0; }"
+    )
+    ptx, _ = nvrtc(build.source_of("write_keys", "") + probe, "compute_75")
+    body = ptx[ptx.index(".entry probe") :]
+    assert re.search(r"mul\.(wide\.s32|lo\.s64)", body) and "mul.lo.s32" not in body

@@ -1,0 +1,86 @@
+// CUDA's keywords and intrinsics for a host compiler. Included before a kernel's source.
+#pragma once
+
+struct Index {
+  unsigned x;
+};
+struct Thread {
+  Index thread, block, size;
+  unsigned long long* shared;
+};
+
+enum Collective { kSyncWarp, kSyncBlock, kVote, kShuffle, kShuffleXor };
+
+// See scheduler.cpp. A warp's collective returns the 32 values that its lanes gave.
+extern "C" const Thread* this_thread();
+extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsigned long long value);
+
+#define __device__
+#define __global__
+#define __shared__
+#define __forceinline__ inline
+#define __noinline__ inline
+#define __launch_bounds__(...)
+#define threadIdx (this_thread()->thread)
+#define blockIdx (this_thread()->block)
+#define blockDim (this_thread()->size)
+
+// Turns the kernel's `extern __shared__ u64 shared_words[]` into a declaration of this function,
+// so that each block gets memory of its own, of exactly the size that the launch asked for.
+inline unsigned long long (*shared_memory())[] {
+  return reinterpret_cast<unsigned long long (*)[]>(this_thread()->shared);
+}
+#define shared_words (*shared_memory())
+
+inline void __syncthreads() { meet(kSyncBlock, ~0u, 0); }
+inline void __syncwarp(unsigned mask) { meet(kSyncWarp, mask, 0); }
+
+// The values belong to the emulator, so the sanitizers must not take them for the kernel's memory.
+#define UNCHECKED __attribute__((no_sanitize("thread"))) inline
+
+UNCHECKED unsigned __ballot_sync(unsigned mask, int yes) {
+  const unsigned long long* values = meet(kVote, mask, yes != 0);
+  unsigned votes = 0;
+  for (int lane = 0; lane < 32; ++lane) votes |= static_cast<unsigned>(values[lane]) << lane;
+  return votes;
+}
+
+template <class T>
+UNCHECKED T __shfl_sync(unsigned mask, T value, int lane) {
+  return static_cast<T>(meet(kShuffle, mask, value)[lane & 31]);
+}
+
+template <class T>
+UNCHECKED T __shfl_xor_sync(unsigned mask, T value, int gap) {
+  const unsigned lane = threadIdx.x % 32;
+  return static_cast<T>(meet(kShuffleXor, mask, value)[lane ^ gap]);
+}
+
+inline int __clz(int word) { return word ? __builtin_clz(word) : 32; }
+inline int __ffs(int word) { return __builtin_ffs(word); }
+inline int __popc(unsigned word) { return __builtin_popcount(word); }
+inline unsigned __umulhi(unsigned left, unsigned right) { return 1ULL * left * right >> 32; }
+inline float __fsqrt_rn(float value) { return __builtin_sqrtf(value); }
+inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigned, value); }
+#define fabsf __builtin_fabsf
+
+// What a launch needs to know of a kernel, taken from its real type.
+template <class... Parameters>
+struct Entry {
+  static constexpr int sizes[] = {static_cast<int>(sizeof(Parameters))..., 0};
+};
+
+template <class Args, class First, class Count>
+void call(void (*kernel)(Args, First, Count), void** arguments) {
+  kernel(*static_cast<Args*>(arguments[0]), *static_cast<First*>(arguments[1]),
+         *static_cast<Count*>(arguments[2]));
+}
+
+template <class... Parameters>
+const int* sizes_of(void (*)(Parameters...)) {
+  return Entry<Parameters...>::sizes;
+}
+
+#define EMULATE(kernel)                                                   \
+  extern "C" void run_thread(void** arguments) { call(kernel, arguments); } \
+  extern "C" const int* parameter_sizes() { return sizes_of(kernel); }

@@ -1,0 +1,87 @@
+"""A small file of our own in each format."""
+
+PONZA = """/* two customers; the drone may serve the second */
+c = 2; // customers
+maxSpeedTruck = 10;
+maxSpeedDrone = 20;
+SL = 4;
+SR = 3;
+E = 100.5;
+Cdrones = { 2 };
+tauTruck = [
+[0 10.5 20 0]
+[11 0 15 11]
+[21 16 0 21]
+[0 10.5 20 0]
+];
+tauDrone = [
+[0 5 9 0]
+[5 0 7 5]
+[9 7 0 9]
+[0 5 9 0]
+];
+F = {<0,2,1>, <1,2,3>};
+"""
+
+MURRAY = {
+    "tau.csv": "0,10.5,20,0\n11,0,15,12\n21,16,0,22\n0,0,0,0\n",
+    "tauprime.csv": "0,5,9,0\n5,0,7,5\n9,7,0,9\n0,0,0,0\n",
+    "Cprime.csv": "2\n",
+    "nodes.csv": "0, 1.5, 2, 0.2\n1, 3, 4, 1\n2, 5, 6, 0\n3, 1.5, 2, 0\n",
+}
+
+HA = """CUSTOMER_SIZE: 2
+DRONE_SPEED: 60.000000
+TRUCK_SPEED: 30.000000
+ENDURANCE: 0.333333
+LAUNCH_TIME: 0.01666666666
+RETRIEVE_TIME: 0.03333333333
+
+NAME: tiny
+TYPE: TSP
+DIMENSION: 3
+EDGE_WEIGHT_TYPE : MAN_2D
+NODE_COORD_SECTION
+0 0.0 0.0 0
+1 3.0 4.0 1
+2 1.5 2.5 0
+EOF"""
+
+AGATZ = """#MAXFLY 7.5
+#NOVISIT 1
+/*The speed of the Truck*/
+1.0
+/*The speed of the Drone*/
+0.25
+/*Number of Nodes*/
+3
+/*The Depot*/
+0.0 0.0 depot
+/*The Locations (x_coor y_coor name)*/
+3.0 4.0 São João
+6.5 8.0 loc2
+"""
+
+TSPLIB = """NAME : tiny
+TYPE : TSP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 10.2 20.3
+3 1.5e+01 8
+EOF
+"""
+
+STOPS = [
+    ["name", "lat", "lon", "access", "service (min)"],
+    ["Depósito", "-27.59", "-48.55", "truck", "0"],
+    ["São José", "-27.61", "-48.63", "any", "1.5"],
+    ["Lagoa", "-27.6", "-48.47", "any", "2"],
+    ["Ilha", "-27.63", "-48.52", "drone", "0.5"],
+    ["Córrego", "-27.56", "-48.5", "truck", "3"],
+]
+
+
+def joined(rows, separator=",", ending="\n"):
+    return "".join(separator.join(row) + ending for row in rows)

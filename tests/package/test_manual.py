@@ -1,0 +1,70 @@
+"""The manual's examples run, and its pages cover the product."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import gpu_brkga as gb
+from gpu_brkga.cli import flags
+from gpu_brkga.model.instance import flag_of
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.fixture
+def workplace(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+def test_the_python_examples_run(workplace, name):
+    code = "\n".join(blocks(ROOT / name, "python"))
+    assert "gb.solve" in code
+    subprocess.run([sys.executable, "-c", code], cwd=workplace, check=True)
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/command-line.md"])
+def test_the_commands_run(workplace, name):
+    """All but those that install, which .ci/run runs."""
+    lines = (
+        "".join(blocks(ROOT / name, "sh"))
+        .replace("\\\n", "")
+        .replace("./run solve", "gpu-brkga solve")
+        .splitlines()
+    )
+    commands = [line for line in lines if line.startswith("gpu-brkga ")]
+    assert commands
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    subprocess.run(
+        ["sh", "-ec", "\n".join(commands)],
+        cwd=workplace,
+        env={**os.environ, "PATH": path},
+        check=True,
+    )
+
+
+def test_every_flag_and_public_name_is_in_the_manual():
+    commands, api = (
+        (ROOT / "docs" / name).read_text(encoding="utf-8")
+        for name in ("command-line.md", "python.md")
+    )
+    names = [*flags.INSTANCE, *flags.STOPPING, *flags.SEARCH, *flags.HARDWARE, *flags.RUN]
+    assert [name for name in names if f"`{flag_of(name)}" not in commands] == []
+    assert [name for name in gb.__all__ if name not in api] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
