@@ -1,22 +1,15 @@
 """Truck-and-drone routing by a biased random-key genetic algorithm.
 
-The names below are the whole public interface. The submodules are private, and may change.
+The names in `__all__` are the whole public interface. The submodules are private, and may change.
 """
 
-from gpu_brkga.api.files import export, read_plan
-from gpu_brkga.api.routing import exact, solve
-from gpu_brkga.engine.evolution import Statistics
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from gpu_brkga.errors import BackendError, IllegalPlanError, InputError, Interrupted, NoPlanError
-from gpu_brkga.formats.reading import read
-from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan, Sortie
-from gpu_brkga.model.replay import check
-from gpu_brkga.solver.custom import Minimum, minimize
-from gpu_brkga.solver.result import Result
 from gpu_brkga.version import VERSION
 
 __version__ = VERSION
-
 __all__ = [
     "BackendError",
     "IllegalPlanError",
@@ -37,3 +30,29 @@ __all__ = [
     "read_plan",
     "solve",
 ]
+
+if TYPE_CHECKING:
+    from gpu_brkga.api.public import (
+        Instance,
+        Minimum,
+        Plan,
+        Result,
+        Sortie,
+        Statistics,
+        check,
+        exact,
+        export,
+        minimize,
+        read,
+        read_plan,
+        solve,
+    )
+else:
+    # Loaded on first use, so that a command imports only what it runs.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("gpu_brkga.api.public"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

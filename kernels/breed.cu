@@ -53,6 +53,8 @@ DEVICE void breed_row(Team team, const BreedArgs& args, Job job) {
     const int other_rank = args.elites + below(choice.word[1], args.population - args.elites);
     const float* elite = row_of(args.keys, args.ranking[below(choice.word[0], args.elites)], genes);
     const float* other = row_of(args.keys, args.ranking[other_rank], genes);
+    prefetch(elite, genes);
+    prefetch(other, genes);
     deal_genes(team, args.seed, row, genes, [=](int gene, int bits) {
       const float favoured = elite[gene], alternative = other[gene];
       child[gene] = bits < bias ? favoured : alternative;

@@ -5,7 +5,9 @@ from pathlib import Path
 from gpu_brkga.formats.plan_file import read_plan_file
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
+from gpu_brkga.model.replay import timed
 from gpu_brkga.report.outputs import write_output
+from gpu_brkga.report.subject import Subject
 from gpu_brkga.solver.result import Result
 from gpu_brkga.storage import PathLike
 
@@ -27,7 +29,5 @@ def export(instance: Instance, plan: Plan | Result, path: PathLike, *, figure: s
     figure
         For PNG and SVG: ``"route"``, ``"timeline"``, ``"convergence"`` or ``"all"``.
     """
-    if isinstance(plan, Result):
-        write_output(Path(path), instance, plan.plan, plan.record(), figure)
-    else:
-        write_output(Path(path), instance, plan, {}, figure)
+    route, run = (plan.plan, plan.record()) if isinstance(plan, Result) else (plan, {})
+    write_output(Path(path), Subject(instance, timed(instance, route), run), figure)

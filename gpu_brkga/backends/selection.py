@@ -35,6 +35,10 @@ class Choice:
             if self.backend not in ("auto", "cuda"):
                 raise InputError(f"--device picks a GPU, and contradicts --backend {self.backend}")
 
+    def naming(self, backend: str) -> "Choice":
+        """The same hardware, for that back end."""
+        return Choice(backend, self.threads, self.device if backend == "cuda" else None)
+
 
 def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:
     """Raises BackendError, with the fix, if it cannot run here."""

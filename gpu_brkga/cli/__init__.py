@@ -1,47 +1,38 @@
-"""The gpu-brkga command: one file per subcommand."""
+"""The gpu-brkga command. Each subcommand is a module with `configure` and `run`.
+
+It uses argparse, because importing Typer takes longer than solving a small instance.
+"""
 
 import io
+import os
 import sys
-from typing import Annotated
+from importlib import import_module
+from typing import NoReturn
 
-import typer
-
-from gpu_brkga.cli import bench, check, doctor, exact, experiment, export, generate, solve
-from gpu_brkga.cli.console import notice
+from gpu_brkga.cli.flags import Parser
 from gpu_brkga.errors import BackendError, IllegalPlanError, InputError, NoPlanError
+from gpu_brkga.text import printable
 from gpu_brkga.version import VERSION
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for module in (solve, check, exact, export, experiment, generate, bench, doctor):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+_COMMANDS = {
+    "solve": "Search for the plan with the least makespan.",
+    "check": "Replay a plan, and name any rule that it breaks.",
+    "exact": "Find an optimal plan for a small instance.",
+    "export": "Turn a plan into a timetable, a picture or a map.",
+    "experiment": "Run instances x settings x seeds, and tabulate them.",
+    "generate": "Write a seeded random instance.",
+    "bench": "Measure chromosomes and moves a second, stage by stage.",
+    "doctor": "Show what this machine can run, and test that its back ends agree.",
+}
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"gpu-brkga {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    """Routes for one truck and one drone."""
-
-
-def main(arguments: list[str] | None = None) -> None:
+def main(arguments: list[str] | None = None) -> NoReturn:
     """Run a command. A failure that the user can mend is one line and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        app(arguments, prog_name="gpu-brkga")
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
     except IllegalPlanError as error:
         _fail(f"Illegal plan: {error}", 1)
     except NoPlanError as error:
@@ -50,8 +41,29 @@ def main(arguments: list[str] | None = None) -> None:
         _fail(f"Error: {error}", 2)
     except MemoryError:
         _fail("Error: out of memory: lower --population, or use a machine with more", 2)
+    except KeyboardInterrupt:
+        _fail("Interrupted", 130)
+    except BrokenPipeError:
+        # The reader has left, as `head` does. This keeps Python's last flush quiet.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status)
 
 
-def _fail(message: str, status: int) -> None:
-    notice(message)
+def _run(arguments: list[str]) -> int:
+    parser = Parser(prog="gpu-brkga", description="Routes for one truck and one drone.")
+    parser.add_argument("--version", action="version", version=f"gpu-brkga {VERSION}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        if arguments[:1] == [name]:
+            module = import_module(f"gpu_brkga.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    options = parser.parse_args(arguments or ["--help"])
+    return int(options.run(options))
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(printable(message), file=sys.stderr)
     sys.exit(status)

@@ -1,95 +1,77 @@
 """gpu-brkga bench."""
 
 import json
+from argparse import ArgumentParser, Namespace
 from itertools import product
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from gpu_brkga.backends.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.console import notice, print_facts, print_table
-from gpu_brkga.cli.flags import Keywords, with_flags
+from gpu_brkga.cli.flags import at_least, given
+from gpu_brkga.diagnostics import machine, throughput
 from gpu_brkga.errors import BackendError
 from gpu_brkga.storage import require_writable, write_text
 
+_COLUMNS = ("backend", "hardware", "stage", "unit", "customers", "population")
 
-@with_flags(hardware={name: flags.HARDWARE[name] for name in ("threads", "device")})
-def command(
-    backend: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Repeatable. Default: all that are usable."),
-    ] = None,
-    customers: Annotated[
-        list[int] | None,
-        typer.Option(
-            "--customers", "-n", min=2, metavar="N", help="Repeatable. Default: 200 and 1000."
-        ),
-    ] = None,
-    population: Annotated[
-        list[int] | None, typer.Option(min=2, metavar="N", help="Repeatable. Default: 4096.")
-    ] = None,
-    seconds: Annotated[
-        float, typer.Option(min=0.001, metavar="S", help="How long to time each stage.")
-    ] = 0.3,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "--json", "-o", metavar="FILE", help="Also write the results as JSON."
-        ),
-    ] = None,
-    *,
-    hardware: Keywords,
-) -> None:
-    """Measure chromosomes and moves a second, stage by stage."""
-    from gpu_brkga.diagnostics import machine, throughput
 
-    if output:
-        require_writable(output)
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--backend", action="append", metavar="NAME", help="Repeatable. Default: all usable ones.")
+    add(
+        "-n",
+        "--customers",
+        type=at_least(2),
+        action="append",
+        metavar="N",
+        help="Repeatable. Default: 200 and 1000.",
+    )
+    add(
+        "--population",
+        type=at_least(2),
+        action="append",
+        metavar="N",
+        help="Repeatable. Default: 4096.",
+    )
+    add("--seconds", type=float, default=0.3, metavar="S", help="For each stage. Default: 0.3.")
+    add(
+        "-o",
+        "--output",
+        "--json",
+        type=Path,
+        metavar="FILE",
+        help="Also write the results as JSON.",
+    )
+    flags.add_groups(parser, hardware=flags.MACHINE)
+
+
+def run(options: Namespace) -> int:
+    if options.output:
+        require_writable(options.output)
+    choice, named = Choice(**given(options, flags.MACHINE)), options.backend or ["auto"]
     results: list[dict[str, Any]] = []
-    for name in BACKENDS if not backend or "auto" in backend else backend:
+    for name in BACKENDS if "auto" in named else named:
         try:
-            opened = open_backend(
-                name,
-                Choice(
-                    name,
-                    hardware.get("threads"),
-                    hardware.get("device") if name == "cuda" else None,
-                ),
-                notice,
-            )
+            backend = open_backend(name, choice.naming(name), notice)
         except BackendError as error:
-            if backend and name in backend:
+            if name in named:
                 raise
             notice(f"Skipping {name}: {error}")
             continue
-        for size, rows in product(customers or [200, 1000], population or [4096]):
+        for size, rows in product(options.customers or [200, 1000], options.population or [4096]):
             notice(f"Timing {name}, {size} customers, population {rows}")
-            results += throughput.measure(opened, size, rows, seconds)
+            results += throughput.measure(backend, size, rows, options.seconds)
     about = {**machine.hardware(), **machine.gpu_hardware()}
     print_facts(about)
     print()
     lines = [
-        [
-            f"{row['backend']} ({row['hardware']})",
-            row["stage"],
-            row["unit"],
-            str(row["customers"]),
-            str(row["population"]),
-            f"{row['per_second']:,.0f}",
-        ]
-        for row in results
+        [*(str(row[name]) for name in _COLUMNS), f"{row['per_second']:,.0f}"] for row in results
     ]
-    print_table(
-        [["Back end", "Stage", "Of", "Customers", "Population", "A second"], *lines], left=3
-    )
-    if output:
-        write_text(
-            output,
-            json.dumps(
-                {"hardware": about, "versions": machine.versions(), "results": results}, indent=2
-            )
-            + "\n",
-        )
-        notice(f"Wrote {output}")
+    print_table([[*_COLUMNS, "a second"], *lines], left=4)
+    if options.output:
+        report = {"hardware": about, "versions": machine.versions(), "results": results}
+        write_text(options.output, json.dumps(report, indent=2) + "\n")
+        notice(f"Wrote {options.output}")
+    return 0

@@ -1,9 +1,10 @@
 """gpu-brkga check."""
 
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.flags import InstancePath, Keywords, PlanPath, with_flags
 from gpu_brkga.cli.plans import open_instance
 from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.formats.plan_file import read_plan_file
@@ -12,17 +13,20 @@ from gpu_brkga.model.replay import check
 from gpu_brkga.report.subject import Subject
 
 
-@with_flags(instance=flags.INSTANCE)
-def command(path: InstancePath, plan: PlanPath, *, instance: Keywords) -> None:
-    """Replay a plan, and name any rule that it breaks."""
-    print(f"Legal: {checked(open_instance(path, instance), plan).headline}")
+def configure(parser: ArgumentParser) -> None:
+    flags.add_instance(parser, with_plan=True)
+
+
+def run(options: Namespace) -> int:
+    print(f"Legal: {checked(open_instance(options), options.plan).headline}")
+    return 0
 
 
 def checked(instance: Instance, path: Path) -> Subject:
     plan, document = read_plan_file(path)
     run = document["run"] if isinstance(document.get("run"), dict) else {}
     try:
-        check(instance, plan)
+        plan = replace(plan, makespan=check(instance, plan))
     except IllegalPlanError as error:
         if run.get("instance", fingerprint(instance)) == fingerprint(instance):
             raise

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from gpu_brkga.engine.evolution import Callback, Statistics
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.report.subject import printable
+from gpu_brkga.text import printable
 
 
 def notice(message: str) -> None:
@@ -17,17 +17,23 @@ def notice(message: str) -> None:
 
 def print_table(rows: Sequence[Sequence[str]], left: int) -> None:
     """The first `left` columns are aligned left, and the others right. Nothing is cut short."""
-    from rich.cells import cell_len
-
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         print(
             "  ".join(
                 cell + gap if at < left else gap + cell
                 for at, (cell, gap) in enumerate(zip(row, gaps, strict=True))
             ).rstrip()
         )
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def print_facts(facts: dict[str, str]) -> None:

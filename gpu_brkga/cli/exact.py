@@ -1,49 +1,37 @@
 """gpu-brkga exact."""
 
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from gpu_brkga.api.routing import exact
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.flags import InstancePath, Keywords, Outputs, with_flags
-from gpu_brkga.cli.plans import open_instance, print_plan, require_apart, write_all
+from gpu_brkga.cli.plans import inputs_of, open_instance, print_plan, require_apart, write_all
 from gpu_brkga.report.subject import Subject
 
 
-@with_flags(instance=flags.INSTANCE)
-def command(
-    path: InstancePath,
-    output: Outputs = None,
-    method: Annotated[
-        str, typer.Option(metavar="NAME", help="dp, or milp: the paper's model.")
-    ] = "dp",
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds, for milp.")
-    ] = None,
-    initial: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="A starting plan, for milp.")
-    ] = None,
-    write_model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the milp as .lp or .mps.")
-    ] = None,
-    *,
-    instance: Keywords,
-) -> None:
-    """Find an optimal plan for a small instance."""
-    require_apart([write_model], [path])
-    problem = open_instance(path, instance, output)
+def configure(parser: ArgumentParser) -> None:
+    flags.add_outputs(parser)
+    add = parser.add_argument
+    add("--method", default="dp", metavar="NAME", help="dp, or milp: the paper's model.")
+    add("--time-limit", type=float, metavar="S", help="Seconds, for milp.")
+    add("--initial", type=Path, metavar="PLAN.json", help="A starting plan, for milp.")
+    add("--write-model", type=Path, metavar="FILE", help="Write the milp as .lp or .mps.")
+    flags.add_instance(parser)
+
+
+def run(options: Namespace) -> int:
+    require_apart([options.write_model], inputs_of(options))
+    instance = open_instance(options)
     result = exact(
-        problem, method=method, time_limit=time_limit, initial=initial, write_model=write_model
+        instance,
+        method=options.method,
+        time_limit=options.time_limit,
+        initial=options.initial,
+        write_model=options.write_model,
     )
-    subject, run = Subject(problem, result.plan, result.run), result.run
-    verdict = "proved optimal" if run["optimal"] else "optimality not proved"
-    print_plan(
-        subject,
-        {
-            "Lower bound": subject.duration(run["bound"]),
-            "Method": f"{method} in {run['seconds']:.2f} s: {verdict}",
-        },
-    )
-    write_all(output, problem, result.plan, run)
+    subject = Subject(instance, result.plan, result.run)
+    verdict = "proved optimal" if result.run["optimal"] else "optimality not proved"
+    method = f"{options.method} in {result.run['seconds']:.2f} s: {verdict}"
+    print_plan(subject, {"Lower bound": subject.duration(result.run["bound"]), "Method": method})
+    write_all(options, subject)
+    return 0

@@ -1,23 +1,20 @@
 """gpu-brkga experiment."""
 
 import shlex
+from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
 
 from gpu_brkga.api.routing import request_from
 from gpu_brkga.backends.selection import with_backend
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.console import notice
-from gpu_brkga.cli.flags import Keywords, with_flags
+from gpu_brkga.cli.flags import Parser, at_least, given
 from gpu_brkga.errors import InputError
+from gpu_brkga.experiment import design, folder, runs, tables
+from gpu_brkga.experiment.references import read_references
 from gpu_brkga.extras import require_extra
 from gpu_brkga.solver.settings import with_preset
-
-if TYPE_CHECKING:
-    from gpu_brkga.experiment.design import Setting
 
 _GROUPS = {
     "stopping": flags.STOPPING,
@@ -27,104 +24,92 @@ _GROUPS = {
 }
 
 
-@with_flags(**_GROUPS)
-def command(
-    paths: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="INSTANCE...", help="Instances, or folders of them.", show_default=False
-        ),
-    ],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FOLDER", help="Where the runs and the results go."),
-    ] = Path("experiment"),
-    setting: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="NAME=FLAGS",
-            help="Such as 'paper=--preset paper'. Repeatable; it adds to the flags below.",
-        ),
-    ] = None,
-    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Run seeds 1 to N.")] = 10,
-    references: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A table with instance and reference columns."),
-    ] = None,
-    compare: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN", help="Show this column of it as a method too. Repeatable."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    plots: Annotated[bool, typer.Option(help="Draw box plots.")] = True,
-    *,
-    stopping: Keywords,
-    search: Keywords,
-    hardware: Keywords,
-    instance: Keywords,
-) -> None:
-    """Run instances x settings x seeds, and tabulate them. Run it again to do what is missing."""
-    from gpu_brkga.experiment import design, folder, runs, tables
-    from gpu_brkga.experiment.references import read_references
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", type=Path, nargs="+", metavar="INSTANCE", help="Instances, or folders of them.")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("experiment"),
+        metavar="FOLDER",
+        help="For the runs and the results. What is stored there is not run again.",
+    )
+    add(
+        "--setting",
+        action="append",
+        metavar="NAME=FLAGS",
+        help="Such as 'paper=--preset paper', on top of the flags below. Repeatable.",
+    )
+    add("--seeds", type=at_least(1), default=10, metavar="N", help="Seeds 1 to N. Default: 10.")
+    add("--references", type=Path, metavar="FILE", help="A table of instance and reference.")
+    add(
+        "--compare",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="Show this column of it as a method too. Repeatable.",
+    )
+    add("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    add("--no-plots", action="store_true", help="Draw no box plots.")
+    flags.add_groups(parser, **_GROUPS)
 
+
+def run(options: Namespace) -> int:
     settings = [
-        _parse(text, instance, {**stopping, **search, **hardware})
-        for text in setting or [f"{search.get('preset', 'default')}="]
+        _setting(text, options) for text in options.setting or [f"{options.preset or 'default'}="]
     ]
-    names = [entry.name for entry in settings]
+    names = [setting.name for setting in settings]
     if len(set(names)) < len(names):
         raise InputError("two settings have the same name")
-    if compare and not references:
+    if options.compare and not options.references:
         raise InputError("--compare needs --references")
-    instances = design.find_instances(paths)
-    known = read_references(references, instances, compare or ()) if references else {}
-    if plots:
+    instances, output = design.find_instances(options.paths), options.output
+    known = (
+        read_references(options.references, instances, options.compare)
+        if options.references
+        else {}
+    )
+    if not options.no_plots:
         require_extra("plot", "drawing box plots (unless you give --no-plots)")
-    runner: runs.Runner = runs.in_turn
-    if scheduler:
-        require_extra("cluster", "--scheduler")
-        from gpu_brkga.experiment.remote import on_cluster
-
-        runner = partial(on_cluster, scheduler)
-    else:
-        for choice in {request_from(entry.solving).choice for entry in settings}:
-            with_backend(choice, notice, lambda _: None)
+    runner = _runner(options.scheduler, settings)
     with folder.claimed(output):
-        findings = runs.conduct(instances, settings, range(1, seeds + 1), output, runner, notice)
+        findings = runs.conduct(
+            instances, settings, range(1, options.seeds + 1), output, runner, notice
+        )
         columns = tables.columns_of(findings, names, known)
-        folder.write_results(output, list(instances), columns, plots=plots)
+        folder.write_results(output, list(instances), columns, plots=not options.no_plots)
     print(tables.markdown_text(list(instances), columns), end="")
     notice(
         f"{findings.done} runs done, {findings.reused} already stored, "
         f"{len(findings.failures)} failures; see {output}"
     )
-    if findings.failures:
-        raise typer.Exit(1)
+    return 1 if findings.failures else 0
 
 
-def _parse(text: str, reading: Keywords, solving: Keywords) -> "Setting":
-    """A setting's flags go through the same parser as the command's own."""
-    from gpu_brkga.experiment.design import Setting
+def _runner(scheduler: str | None, settings: list[design.Setting]) -> runs.Runner:
+    if scheduler:
+        require_extra("cluster", "--scheduler")
+        from gpu_brkga.experiment.remote import on_cluster
 
+        return partial(on_cluster, scheduler)
+    for choice in {request_from(setting.solving).choice for setting in settings}:
+        with_backend(choice, notice, lambda _: None)
+    return runs.in_turn
+
+
+def _setting(text: str, shared: Namespace) -> design.Setting:
     name, equals, words = text.partition("=")
     if not equals or not name or name.startswith("-"):
         raise InputError(
             f"--setting {text!r} must be a name and flags, such as 'paper=--preset paper'"
         )
-
-    @with_flags(**_GROUPS)
-    def gather(
-        *, stopping: Keywords, search: Keywords, hardware: Keywords, instance: Keywords
-    ) -> Setting:
-        return Setting(name, {**reading, **instance}, {**solving, **stopping, **search, **hardware})
-
-    parser = typer.Typer(add_completion=False)
-    parser.command(add_help_option=False)(gather)
+    parser = Parser(prog="gpu-brkga experiment", add_help=False)
+    flags.add_groups(parser, **_GROUPS)
     try:
-        setting: Setting = parser(shlex.split(words), standalone_mode=False)
-    except Exception as error:  # shlex's, or the parser's own kind
-        raise InputError(f"--setting {name}: {error}") from None
-    with_preset(request_from(setting.solving).settings)
-    return setting
+        options = parser.parse_args(shlex.split(words), Namespace(**vars(shared)))
+        solving = given(options, flags.STOPPING, flags.SEARCH, flags.HARDWARE)
+        with_preset(request_from(solving).settings)
+    except ValueError as error:
+        raise InputError(f"setting {name}: {error}") from None
+    return design.Setting(name, given(options, flags.INSTANCE), solving)

@@ -1,24 +1,18 @@
 """gpu-brkga export."""
 
+from argparse import ArgumentParser, Namespace
+
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.check import checked
-from gpu_brkga.cli.flags import Figure, InstancePath, Keywords, Outputs, PlanPath, with_flags
 from gpu_brkga.cli.plans import open_instance, require_apart, write_all
-from gpu_brkga.errors import InputError
 
 
-@with_flags(instance=flags.INSTANCE)
-def command(
-    path: InstancePath,
-    plan: PlanPath,
-    output: Outputs = None,
-    figure: Figure = "all",
-    *,
-    instance: Keywords,
-) -> None:
-    """Turn a plan into a timetable, a picture or a map."""
-    if not output:
-        raise InputError("say what to write, such as -o route.png")
-    require_apart(output, [plan])
-    subject = checked(open_instance(path, instance, output, figure), plan)
-    write_all(output, subject.instance, subject.plan, subject.run, figure)
+def configure(parser: ArgumentParser) -> None:
+    flags.add_outputs(parser, required=True)
+    flags.add_instance(parser, with_plan=True)
+
+
+def run(options: Namespace) -> int:
+    require_apart(options.output, [options.plan])
+    write_all(options, checked(open_instance(options), options.plan))
+    return 0

@@ -1,48 +1,33 @@
 """Flags that several commands share, so that each means the same everywhere."""
 
-import inspect
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable
-from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
-import typer
-
-from gpu_brkga.model.instance import flag_of
+from gpu_brkga.errors import InputError
+from gpu_brkga.text import flag_of
 
 Keywords = dict[str, Any]
+Switch = BooleanOptionalAction
 
-InstancePath = Annotated[
-    Path,
-    typer.Argument(
-        metavar="INSTANCE", help="A stop list or a benchmark instance.", show_default=False
-    ),
-]
-PlanPath = Annotated[
-    Path, typer.Argument(metavar="PLAN.json", help="A plan file.", show_default=False)
-]
-Outputs = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help=(
-            "Write a .json plan, a .csv timetable, or .png, .svg, .html, "
-            ".geojson or .gpx. Repeatable."
-        ),
-    ),
-]
-Figure = Annotated[
-    str, typer.Option(metavar="WHICH", help="For PNG and SVG: route, timeline, convergence or all.")
-]
+
+class Parser(ArgumentParser):
+    """Its errors are bad input like any other. It takes no abbreviation that a new flag
+    could break.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
 
 
 class Flag(NamedTuple):
-    kind: type
+    kind: Callable[..., Any]  # bool for a flag with no value, and Switch for one with a --no- form
     metavar: str
     help: str
-    declaration: str = ""
 
 
 INSTANCE = {
@@ -70,7 +55,7 @@ SEARCH = {
     "preset": Flag(str, "NAME", "default, the memetic search, or paper, its Algorithm 1."),
     "population": Flag(int, "N", "How many chromosomes. Default: by hardware, or 500."),
     "decoder": Flag(str, "NAME", "split or greedy."),
-    "improve": Flag(bool, "", "Turn the improvement step on or off.", "--improve/--no-improve"),
+    "improve": Flag(Switch, "", "Turn the improvement step on or off."),
     "elite": Flag(float, "SHARE", "The share that is kept. Default: 0.5, or 0.2 if plain."),
     "mutants": Flag(float, "SHARE", "The plain search's share of mutants. Default: 0.1."),
     "bias": Flag(float, "P", "The plain search's chance of an elite gene. Default: 0.7."),
@@ -93,38 +78,61 @@ RUN = {
 }
 
 
-def with_flags(**groups: dict[str, Flag]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Give a command groups of flags. It gets each group as a dict of those that were given."""
+MACHINE = {name: HARDWARE[name] for name in ("threads", "device")}
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        @wraps(command)
-        def expanded(**values: Any) -> Any:
-            for group, flags in groups.items():
-                given = {name: values.pop(name) for name in flags}
-                values[group] = {name: value for name, value in given.items() if value is not None}
-            return command(**values)
 
-        own = inspect.signature(command).parameters.values()
-        parameters = [parameter for parameter in own if parameter.name not in groups]
-        for group, flags in groups.items():
-            for name, flag in flags.items():
-                option = typer.Option(
-                    flag.declaration or flag_of(name),
-                    metavar=flag.metavar or None,
-                    help=flag.help,
-                    rich_help_panel=group.title(),
-                    show_default=False,
+def add_groups(parser: ArgumentParser, **groups: dict[str, Flag]) -> None:
+    for title, flags in groups.items():
+        group = parser.add_argument_group(title)
+        for name, (kind, metavar, text) in flags.items():
+            if metavar:
+                group.add_argument(flag_of(name), type=kind, metavar=metavar, help=text)
+            else:
+                group.add_argument(
+                    flag_of(name),
+                    action="store_true" if kind is bool else Switch,
+                    default=None,
+                    help=text,
                 )
-                annotation = Annotated[flag.kind | None, option]  # type: ignore[name-defined]
-                parameters.append(
-                    inspect.Parameter(
-                        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-                    )
-                )
-        expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        expanded.__annotations__ = {
-            parameter.name: parameter.annotation for parameter in parameters
-        }
-        return expanded
 
-    return decorate
+
+def given(options: Namespace, *groups: dict[str, Flag]) -> Keywords:
+    values = ((name, getattr(options, name)) for flags in groups for name in flags)
+    return {name: value for name, value in values if value is not None}
+
+
+def add_instance(parser: ArgumentParser, *, with_plan: bool = False) -> None:
+    parser.add_argument(
+        "instance", type=Path, metavar="INSTANCE", help="A stop list or a benchmark instance."
+    )
+    if with_plan:
+        parser.add_argument("plan", type=Path, metavar="PLAN.json", help="A plan file.")
+    add_groups(parser, instance=INSTANCE)
+
+
+def add_outputs(parser: ArgumentParser, *, required: bool = False) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        action="append",
+        default=[],
+        required=required,
+        metavar="FILE",
+        help="A .json plan, a .csv timetable, or .png, .svg, .html, .geojson or .gpx. Repeatable.",
+    )
+    parser.add_argument(
+        "--figure",
+        default="all",
+        metavar="WHICH",
+        help="For PNG and SVG: route, timeline, convergence or all.",
+    )
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    def integer(text: str) -> int:
+        if int(text) < least:
+            raise ArgumentTypeError(f"must be at least {least}")
+        return int(text)
+
+    return integer

@@ -1,15 +1,14 @@
 """The steps that the commands which handle plans share."""
 
+from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from gpu_brkga.cli.console import notice, print_facts, print_table
-from gpu_brkga.cli.flags import Keywords
+from gpu_brkga.cli.flags import INSTANCE, given
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.reading import read
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan
 from gpu_brkga.report.outputs import require_output, write_output
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
@@ -17,14 +16,16 @@ from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
 _MOST_IN_TIMETABLE = 25
 
 
-def open_instance(
-    path: Path, flags: Keywords, outputs: list[Path] | None = None, figure: str = "all"
-) -> Instance:
-    """Read an instance, and make sure that every output can be written for it."""
-    instance = read(path, **flags)
-    require_apart(outputs or [], [path, flags.get("truck_times"), flags.get("drone_times")])
-    for output in outputs or []:
-        require_output(output, instance, figure)
+def inputs_of(options: Namespace) -> list[Path | None]:
+    return [options.instance, options.truck_times, options.drone_times]
+
+
+def open_instance(options: Namespace) -> Instance:
+    """Read the instance, and make sure that every output can be written for it."""
+    instance = read(options.instance, **given(options, INSTANCE))
+    for output in getattr(options, "output", []):
+        require_apart([output], inputs_of(options))
+        require_output(output, instance, options.figure)
     for note in instance.notes:
         notice(note)
     return instance
@@ -41,18 +42,12 @@ def require_apart(outputs: Iterable[Path | None], others: Iterable[Path | None])
             )
 
 
-def write_all(
-    outputs: list[Path] | None,
-    instance: Instance,
-    plan: Plan,
-    run: dict[str, Any],
-    figure: str = "all",
-) -> None:
+def write_all(options: Namespace, subject: Subject) -> None:
     """Plan files go first, and one failure does not cost the other files."""
     failure = None
-    for output in sorted(outputs or [], key=lambda path: path.suffix.lower() != ".json"):
+    for output in sorted(options.output, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            write_output(output, instance, plan, run, figure)
+            write_output(output, subject, options.figure)
             notice(f"Wrote {output}")
         except InputError as error:
             failure = failure or error

@@ -92,7 +92,7 @@ class Archipelago:
         if generation % self._interval == 0 and generation > self._migrated:
             self._migrate()
             self._migrated = generation
-        if time.monotonic() - self._anchored > _ANCHOR_SECONDS:
+        if self._reports and time.monotonic() - self._anchored > _ANCHOR_SECONDS:
             self._anchor, self._anchored = (
                 self._cluster.results(self._states, self._clock),
                 time.monotonic(),

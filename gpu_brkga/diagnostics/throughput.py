@@ -89,7 +89,7 @@ def measure(
 def rate_of(stage: Stage, seconds: float) -> float:
     """Items a second, from the median of runs that together take about `seconds`."""
     times: list[float] = []
-    while sum(times) < seconds:
+    while not times or sum(times) < seconds:
         began = time.perf_counter()
         stage.run()
         times.append(time.perf_counter() - began)

@@ -41,6 +41,7 @@ class Model:
         self._add_routing()
         self._add_timing()
         self._add_precedence()
+        self._add_bounds()
         if known:
             self._start_from(known)
 
@@ -231,6 +232,19 @@ class Model:
             if len({i, k, later}) == 3:
                 conditions = (sums[i, None, k], sums[later, None, None], [self._p[i, later]])
                 self._if_all(22, (i, k, later), [(drone[later], 1), (drone[k], -1)], 0, *conditions)
+
+    def _add_bounds(self) -> None:
+        """Not the paper's: the makespan is at least each vehicle's own work.
+
+        They cut off no plan, and without them the relaxation's bound is 0.
+        """
+        makespan, overhead = (self._truck[self._end], 1.0), self._rules.overhead
+        drives = [(x, -self._drives[arc]) for arc, x in self._x.items()]
+        flights = [(y, -self._flights[sortie]) for sortie, y in self._y.items()]
+        for vehicle, work in (("_truck", drives), ("_drone", flights)):
+            self._row(
+                vehicle, (), [makespan, *work, *_times(-overhead, list(self._y.values()))], low=0
+            )
 
     def _start_from(self, plan: Plan) -> None:
         """HiGHS works out the times from the integers."""

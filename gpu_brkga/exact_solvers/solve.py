@@ -9,11 +9,12 @@ from gpu_brkga.errors import InputError, NoPlanError
 from gpu_brkga.exact_solvers.subsets import MOST_CUSTOMERS, optimal_order
 from gpu_brkga.extras import require_extra
 from gpu_brkga.model.assignment import assign
-from gpu_brkga.model.instance import Instance, flag_of
+from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.model.reach import require_reachable
 from gpu_brkga.model.replay import as_initial
 from gpu_brkga.storage import require_writable
+from gpu_brkga.text import flag_of
 from gpu_brkga.version import VERSION
 
 # The model's Equation 22 has about c^5 coefficients.

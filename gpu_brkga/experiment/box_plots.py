@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from gpu_brkga.experiment.tables import GAP, MEAN_TIME, Column
 from gpu_brkga.report.figures import STYLE, rendered
-from gpu_brkga.report.subject import printable
+from gpu_brkga.text import printable
 
 _LABELS = {GAP: "gap of the best run (%)", MEAN_TIME: "mean time (s)"}
 

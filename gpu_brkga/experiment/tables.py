@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gpu_brkga.experiment.runs import Findings
-from gpu_brkga.report.subject import printable
-from gpu_brkga.report.timetable import as_text_cell
+from gpu_brkga.text import as_text_cell, printable
 
 GAP, MEAN_TIME = "gap %", "mean time s"
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import islice
+from itertools import dropwhile, islice
 
 import numpy as np
 
@@ -84,9 +84,12 @@ def as_text(points: Floats, drone_pace: float) -> str:
 def _lines(text: str) -> tuple[list[Line], list[Line]]:
     """The # lines, and the others."""
     lines = [(number, line.split()) for number, line in numbered_lines(without_comments(text))]
-    return [line for line in lines if line[1][0][0] == "#"], [
-        line for line in lines if line[1][0][0] != "#"
-    ]
+    others = dropwhile(_is_title, (line for line in lines if line[1][0][0] != "#"))
+    return [line for line in lines if line[1][0][0] == "#"], list(others)
+
+
+def _is_title(line: Line) -> bool:
+    return len(line[1]) > 1 and line[1][0][0].isalpha()
 
 
 def _node_count(source: Source, lines: list[Line]) -> int:

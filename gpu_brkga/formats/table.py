@@ -181,7 +181,10 @@ def _separator(head: str) -> str:
 
     def parted(separator: str) -> int:
         try:
-            return sum(len(row.cells) > 1 for row in islice(_rows(head, separator), _SAMPLE_ROWS))
+            return sum(
+                sum(map(bool, row.cells)) > 1
+                for row in islice(_rows(head, separator), _SAMPLE_ROWS)
+            )
         except csv.Error:
             return 0
 

@@ -74,7 +74,12 @@ class _Order:
 
     def split(self) -> list[Triple]:
         runs = list(self._runs())
-        launches = [launch for run in runs for launch in self._launches(run)]
+        launches = list(self._earlier_launches(runs[0]))
+        if self._rules.free_launch:
+            launches += self._later_customers(runs[0][:1], self._span)
+        for run in runs[1:]:
+            reach = SHORT_ORDER if self._last < SHORT_ORDER else REACH_AFTER_RUN
+            launches += self._later_customers(run, reach)
         operations = np.concatenate(
             [*map(self._driving_on, runs), *self._landings(np.concatenate(launches))]
         )
@@ -131,78 +136,87 @@ class _Order:
                 leg = self._truck(run["stop"], run["end"])
                 worthwhile = run["time"] + leg < run["alone"] + self._legs[run["end"] - 1]
                 going_on &= np.isinf(leg) | (worthwhile & (run["run"] < REACH_AFTER_RUN))
-            run = run[going_on]
+            run = run.compress(going_on)
             stop, flown = run["stop"], run["end"]
             flight = self._drone(stop, flown) + self._hover[flown] + self._drone(flown, stop)
             run["time"] += self._duration(stop, np.zeros(len(run)), flight)
             run["alone"] += self._legs[flown - 1]
             run["run"] += 1
             run["end"] += 1
-            run = run[np.isfinite(run["time"])]
+            run = run.compress(np.isfinite(run["time"]))
 
     def _driving_on(self, run: np.ndarray) -> np.ndarray:
         finished = run.copy()
         finished["time"] += self._truck(run["stop"], run["end"])
-        return finished[finished["time"] <= run["alone"] + self._legs[run["end"] - 1]]
+        return finished.compress(finished["time"] <= run["alone"] + self._legs[run["end"] - 1])
 
-    def _launches(self, run: np.ndarray) -> Iterator[np.ndarray]:
-        """Sorties after a run, to ever later customers, with the truck just past the customer."""
-        after_run = bool(run["run"][0])
-        reach = REACH_AFTER_RUN if after_run and self._last >= SHORT_ORDER else self._span
-        run = run[run["end"] < self._last]
-        previous = run["stop"]
-        # Customers for whom a later launch already keeps the truck from waiting.
-        settled = np.zeros(self._last, dtype=bool)
-        for _ in range(reach):
-            flown = run["end"]
-            wanted = (~settled[flown] | (run["stop"] == 0)) & np.isfinite(self._hover[flown])
-            launch, flown = run[wanted], flown[wanted]
-            launch["flown"], launch["end"] = flown, flown + 1
-            launch["drive"] += self._truck(previous[wanted], flown + 1)
-            launch["alone"] += self._legs[flown - 1] + self._legs[flown]
-            launch["outbound"] = self._drone(launch["stop"], flown) + self._hover[flown]
-            gaining = (
-                launch["time"] + launch["drive"] + self._overhead(launch["stop"]) < launch["alone"]
+    def _launched(self, run: np.ndarray, previous: np.ndarray) -> np.ndarray:
+        """Sorties to each position `end`, with the truck just past it, if they can gain at all.
+
+        The truck has come as far as `previous`.
+        """
+        flying, flown = run.copy(), run["end"]
+        flying["flown"], flying["end"] = flown, flown + 1
+        flying["drive"] += self._truck(previous, flown + 1)
+        flying["alone"] += self._legs[flown - 1] + self._legs[flown]
+        least = flying["time"] + flying["drive"] + self._overhead(flying["stop"])
+        return flying.compress((least < flying["alone"]) & np.isfinite(self._hover[flown]))
+
+    def _earlier_launches(self, run: np.ndarray) -> Iterator[np.ndarray]:
+        """Each sortie from ever earlier stops, back to the first where the truck need not wait."""
+        flying = self._launched(run[:-1], run["stop"][:-1])
+        for _ in range(self._span):
+            flying = self._taken_off(flying)
+            yield flying.compress(flying["outbound"] <= self._rules.flight_limit)
+            flying = flying.compress(
+                self._unsettled(flying, self._flight(flying)) & (flying["stop"] > 0)
             )
-            flight = launch["outbound"] + self._drone(flown, flown + 1)
-            if not after_run:
-                on_time = (flight <= launch["drive"]) & (flight <= self._rules.flight_limit)
-                settled[flown[on_time | ~gaining]] = True
-            yield launch[gaining & (launch["outbound"] <= self._rules.flight_limit)]
-            run = run.copy()
+            flying["stop"] -= 1
+            flying["drive"] += self._legs[flying["stop"]]
+            flying["alone"] += self._legs[flying["stop"]]
+            if not len(flying):
+                return
+
+    def _later_customers(self, run: np.ndarray, reach: int) -> Iterator[np.ndarray]:
+        """The sorties from a stop to ever later customers, while the stop has an advantage."""
+        run = run.compress(run["end"] < self._last)
+        previous = run["stop"]
+        for _ in range(reach):
+            flying = self._taken_off(self._launched(run, previous))
+            yield flying.compress(flying["outbound"] <= self._rules.flight_limit)
             run["drive"] += self._truck(previous, run["end"])
             run["alone"] += self._legs[run["end"] - 1]
             run["end"] += 1
-            alive = (
-                (run["end"] < self._last)
-                & np.isfinite(run["drive"])
-                & (run["drive"] <= self._rules.drive_limit)
-            )
-            if after_run:
-                alive &= run["time"] + run["drive"] < run["alone"]
-            else:
-                alive &= ~settled[np.minimum(run["end"], self._last - 1)] | (run["stop"] == 0)
-            run = run[alive]
+            ahead = (run["time"] + run["drive"] < run["alone"]) | (run["run"] == 0)
+            run = run.compress(ahead & (run["end"] < self._last))
             previous = run["end"] - 1
             if not len(run):
                 return
 
+    def _taken_off(self, flying: np.ndarray) -> np.ndarray:
+        flown = flying["flown"]
+        flying["outbound"] = self._drone(flying["stop"], flown) + self._hover[flown]
+        return flying
+
+    def _flight(self, flying: np.ndarray) -> Floats:
+        return flying["outbound"] + self._drone(flying["flown"], flying["end"])
+
+    def _unsettled(self, flying: np.ndarray, flight: Floats) -> np.ndarray:
+        """Whether a longer drive could yet make the sortie legal, or spare the truck a wait."""
+        drive, rules = flying["drive"], self._rules
+        late = (flight > drive) | (flight > rules.flight_limit)
+        return late & (drive <= rules.drive_limit) & np.isfinite(drive)
+
     def _landings(self, flying: np.ndarray) -> Iterator[np.ndarray]:
         """Each sortie at ever later stops, up to the first where the truck need not wait."""
         for _ in range(self._span):
-            flight = flying["outbound"] + self._drone(flying["flown"], flying["end"])
+            flight = self._flight(flying)
             time = flying["time"] + self._duration(flying["stop"], flying["drive"], flight)
             gaining = time < flying["alone"]
-            landed = flying[gaining]
+            landed = flying.compress(gaining)
             landed["time"] = time[gaining]
             yield landed
-            late = (flight > flying["drive"]) | (flight > self._rules.flight_limit)
-            flying = flying[
-                late
-                & (flying["drive"] <= self._rules.drive_limit)
-                & np.isfinite(flying["drive"])
-                & (flying["end"] < self._last)
-            ]
+            flying = flying.compress(self._unsettled(flying, flight) & (flying["end"] < self._last))
             flying["drive"] += self._legs[flying["end"]]
             flying["alone"] += self._legs[flying["end"]]
             flying["end"] += 1

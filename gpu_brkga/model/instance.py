@@ -22,6 +22,7 @@ from gpu_brkga.model.travel import (
     require_size,
 )
 from gpu_brkga.model.units import SI, Quantity, Units
+from gpu_brkga.text import flag_of
 
 ACCESS = ("any", "truck", "drone")
 ANY, TRUCK_ONLY, DRONE_ONLY = range(3)
@@ -220,10 +221,6 @@ class Instance:
         if times.shape not in ((), old.shape) or not ((times >= 0) & (times < LARGEST_VALUE)).all():
             raise InputError(f"{what} must be one time, or one for each node, and not negative")
         return np.concatenate([[0.0], np.broadcast_to(times, old.shape)[1:]])
-
-
-def flag_of(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
 
 
 def assemble(

@@ -1,14 +1,11 @@
 """Writes a plan in the format that a file's ending names."""
 
 from pathlib import Path
-from typing import Any
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.extras import require_extra
 from gpu_brkga.formats.plan_file import plan_text
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan
-from gpu_brkga.model.replay import timed
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.storage import replacing, require_writable
 
@@ -34,11 +31,10 @@ def require_output(path: Path, instance: Instance, figure: str = "all") -> None:
         require_extra("map", f"writing {path}")
 
 
-def write_output(
-    path: Path, instance: Instance, plan: Plan, run: dict[str, Any], figure: str = "all"
-) -> None:
-    require_output(path, instance, figure)
-    content = _content(_ending_of(path), Subject(instance, timed(instance, plan), run), figure)
+def write_output(path: Path, subject: Subject, figure: str = "all") -> None:
+    """The subject's plan must have been replayed, so that its makespan is true."""
+    require_output(path, subject.instance, figure)
+    content = _content(_ending_of(path), subject, figure)
     with replacing(path) as file:
         file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
 

@@ -1,6 +1,5 @@
 """What every report is about, and the words that they share."""
 
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,15 +7,9 @@ from typing import Any
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.model.replay import Schedule, replay
+from gpu_brkga.text import printable
 
 TRUCK_COLOUR, DRONE_COLOUR, DEPOT_COLOUR = "#0b5fa5", "#d95f02", "#222222"
-
-# Control characters would steer a terminal, and XML cannot hold them.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub(" ", text)
 
 
 @dataclass(frozen=True)

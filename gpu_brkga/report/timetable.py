@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from gpu_brkga.report.subject import Subject
+from gpu_brkga.text import as_text_cell
 
 HEADINGS = ("Vehicle", "Stop", "Action", "Arrival", "Departure", "Wait", "Battery")
 
@@ -83,11 +84,6 @@ def csv_text(subject: Subject) -> str:
             ]
         )
     return text.getvalue()
-
-
-def as_text_cell(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _battery_share(subject: Subject, entry: Entry) -> float | None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_brkga.backends.launch.improvement import Cuts
+from gpu_brkga.backends.prepare.legs import legs_of
 from gpu_brkga.backends.prepare.neighbours import find_neighbours
-from gpu_brkga.backends.prepare.ticks import BARRED, in_ticks, legs_of
+from gpu_brkga.backends.prepare.ticks import BARRED, in_ticks
 from gpu_brkga.backends.protocol import Backend
 from gpu_brkga.backends.recipe import Recipe
 from gpu_brkga.backends.task import RoutingTask

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from numbers import Real
 
 from gpu_brkga.backends.selection import Notify
-from gpu_brkga.engine.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
 from gpu_brkga.engine.evolution import Snapshot
 from gpu_brkga.errors import InputError
 from gpu_brkga.solver.settings import Settings, resumed, with_preset
@@ -41,6 +40,8 @@ class CheckpointStore:
         path = self._saving.resume
         if path is None:
             return with_preset(asked), []
+        from gpu_brkga.engine.checkpoint import read_checkpoint
+
         stored = read_checkpoint(path, self._problem, genes)
         return resumed(asked, stored.settings, path), stored.snapshots
 
@@ -48,6 +49,7 @@ class CheckpointStore:
         path = self._saving.checkpoint
         if path is None:
             return None
+        from gpu_brkga.engine.checkpoint import Checkpoint, write_checkpoint
 
         def save(snapshots: list[Snapshot]) -> None:
             # A full disk must not cost the run, which may yet be able to write its plan.

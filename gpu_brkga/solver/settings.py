@@ -1,7 +1,7 @@
 """The presets, and how settings that are left open get their values."""
 
 import math
-import secrets
+import os
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -74,7 +74,7 @@ def with_preset(settings: Settings) -> Settings:
     """Fill in all that does not depend on the hardware."""
     preset = settings.preset or "default"
     settings = settings.filled(
-        preset=preset, seed=secrets.randbelow(10**6), islands=1, **_PRESETS[preset]
+        preset=preset, seed=int.from_bytes(os.urandom(3)), islands=1, **_PRESETS[preset]
     )
     if settings.improve:
         for name in ("mutants", "bias"):

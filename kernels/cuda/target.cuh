@@ -16,6 +16,8 @@ DEVICE int count_bits(u32 word) { return __popc(word); }
 DEVICE u32 high_product(u32 left, u32 right) { return __umulhi(left, right); }
 DEVICE float square_root(float value) { return __fsqrt_rn(value); }
 DEVICE float magnitude(float value) { return fabsf(value); }
+// Other warps hide the wait for memory.
+DEVICE void prefetch(const float*, int) {}
 
 // A warp. All 32 lanes make every call; only sync() orders their memory accesses.
 struct Team {

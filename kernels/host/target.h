@@ -21,6 +21,10 @@ DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }
 DEVICE u32 high_product(u32 left, u32 right) { return static_cast<u64>(left) * right >> 32; }
 DEVICE float square_root(float value) { return __builtin_sqrtf(value); }
 DEVICE float magnitude(float value) { return __builtin_fabsf(value); }
+// Starts to load the head of a row, from which the processor goes on by itself.
+DEVICE void prefetch(const float* row, int count) {
+  for (int at = 0; at < lesser(count, 256); at += 16) __builtin_prefetch(row + at);
+}
 
 #include "common/solo.cuh"
 

@@ -7,6 +7,10 @@
 #pragma once
 #include "routing/problem.cuh"
 
+// The saving of a position that cannot be flown. A small loss is not this: a free launch may pay
+// it.
+constexpr int kNoSaving = -(1 << 30);
+
 // What is known of an order up to one position. It depends on nothing after that position.
 struct alignas(32) Label {
   i64 drive;  // the truck's time to here if it serves everyone
@@ -39,7 +43,7 @@ struct Tail {
   DEVICE i64 ceiling(const Label& label) const { return greater<i64>(label.gain, bonus); }
 };
 
-DEVICE Label first_label(int node, int bonus) { return {0, bonus, bonus, node, 0}; }
+DEVICE Label first_label(int node, int bonus) { return {0, bonus, bonus, node, kNoSaving}; }
 
 // What flying `customer` between two nodes can gain at most, given the time to drive through it.
 template <class Times>
@@ -47,7 +51,7 @@ DEVICE int saving_of(const Problem& problem, const Times& times, int before, int
                      int after, i64 through) {
   const int saving =
       static_cast<int>(through - times.truck(before, after)) - problem.rules.overhead;
-  return greater(saving, 0) & ~(problem.hover[customer] >> 31);
+  return problem.hover[customer] < 0 ? kNoSaving : saving;
 }
 
 // The greater of `best` and the gain of flying the customer `back` labels before the tail's last,
@@ -78,7 +82,7 @@ DEVICE Label extend(Group group, const Problem& problem, const Times& times, con
                     int node, i64 best) {
   const Label* last = tail.last;
   const i64 drive = last->drive + times.truck(last->node, node);
-  if (tail.depth == 0) return {drive, best, best, node, 0};
+  if (tail.depth == 0) return {drive, best, best, node, kNoSaving};
   const int newest =
       saving_of(problem, times, last[-1].node, last->node, node, drive - last[-1].drive);
   const i64 known = best;
@@ -88,7 +92,7 @@ DEVICE Label extend(Group group, const Problem& problem, const Times& times, con
     if (back && flown[1].open <= best) break;
     const int saving = back ? flown[1].saving : newest;
     const i64 bound = tail.ceiling(flown[-1]) + saving;
-    if (bound <= best || !saving) continue;
+    if (bound <= best) continue;
     open = greater(open, bound);
     best = best_launch(problem, times, tail, back, saving, node, drive, best);
   }
@@ -108,7 +112,6 @@ DEVICE i64 best_crossing(const Problem& problem, const Times& times, const Tail&
     const Label* flown = near.last - back;
     if (back && flown[1].open + far_ceiling <= best) break;
     const int saving = back ? flown[1].saving : newest;
-    if (!saving) continue;
     const i64 bound = near.ceiling(flown[-1]) + saving;
     for (int ahead = 0; ahead <= far.depth; ++ahead) {
       const Label& landing = far.last[-ahead];

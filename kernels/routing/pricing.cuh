@@ -100,7 +100,7 @@ class Pricing {
   }
 
   DEVICE int saving_before(const Sketch& sketch, int leg, int node) const {
-    if (sketch.previous < 0) return 0;
+    if (sketch.previous < 0) return kNoSaving;
     return saving_of(problem_, times_, sketch.previous, sketch.node, node, sketch.leg + leg);
   }
 
@@ -114,7 +114,7 @@ class Pricing {
     const Sketch right = sketch_of(joint.right);
     joint.leg = times_.truck(left.node, right.node);
     joint.left_saving = saving_before(left, joint.leg, right.node);
-    joint.right_saving = right.previous < 0 ? 0
+    joint.right_saving = right.previous < 0 ? kNoSaving
                                             : saving_of(problem_, times_, left.node, right.node,
                                                         right.previous, joint.leg + right.leg);
     joint.drive = left.drive + joint.leg + right.drive;

@@ -62,6 +62,10 @@ class TableTimes {
   DEVICE int truck(int from, int to) const { return truck_[from * from_stride_ + to * to_stride_]; }
   DEVICE int drone(int from, int to) const { return drone_[from * from_stride_ + to * to_stride_]; }
 
+  // A node as the times need it, for callers that look it up once for several legs.
+  using Place = int;
+  DEVICE Place place(int node) const { return node; }
+
  private:
   const int* truck_;
   const int* drone_;
@@ -73,15 +77,19 @@ class PointTimes {
   DEVICE PointTimes(const Problem& problem, bool backward = false)
       : problem_(problem), from_mask_(backward ? -1 : kBarred), to_mask_(backward ? kBarred : -1) {}
 
-  DEVICE int truck(int from, int to) const {
-    const Point &start = problem_.points[from], &end = problem_.points[to];
-    return ticks(problem_.truck_metric, start, end) + (start.toll & from_mask_) +
-           (end.toll & to_mask_);
+  DEVICE int truck(int from, int to) const { return truck(place(from), place(to)); }
+  DEVICE int drone(int from, int to) const { return drone(place(from), place(to)); }
+
+  using Place = Point;
+  DEVICE const Place& place(int node) const { return problem_.points[node]; }
+  DEVICE int truck(const Place& from, const Place& to) const {
+    return ticks(problem_.truck_metric, from, to) + (from.toll & from_mask_) + (to.toll & to_mask_);
   }
-  DEVICE int drone(int from, int to) const {
-    return ticks(problem_.drone_metric, problem_.points[from], problem_.points[to]);
+  DEVICE int drone(const Place& from, const Place& to) const {
+    return ticks(problem_.drone_metric, from, to);
   }
 
+ private:
   DEVICE static int ticks(const Metric& metric, const Point& start, const Point& end) {
     const float dx = start.x - end.x, dy = start.y - end.y;
     float distance;
@@ -99,7 +107,6 @@ class PointTimes {
     return static_cast<int>(distance * metric.factor + metric.bias) * metric.unit;
   }
 
- private:
   const Problem& problem_;
   int from_mask_, to_mask_;
 };

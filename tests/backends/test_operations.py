@@ -92,7 +92,7 @@ def test_the_greedy_decoder_follows_the_paper(name, rules):
 def test_times_computed_from_points_match_the_replay_and_numpy(build, metric, decoder):
     points = np.random.default_rng(1).uniform(10, 10.1, (701, 2))
     instance = gb.Instance.from_coordinates(
-        points, metric=metric, truck_service=0.01, drone_service=0.02, rules="agatz"
+        points, metric=metric, truck_service=0.01, drone_service=0.02, rules="murray"
     )
     order = list(range(1, 701))
     (cost,) = decode(build, instance, [order], decoder)

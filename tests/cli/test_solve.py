@@ -154,10 +154,8 @@ def test_a_terminal_gets_a_progress_bar():
 
 
 def test_a_small_solve_imports_no_heavy_library():
-    code = (
-        "import sys; from gpu_brkga.cli import app; app(sys.argv[1:], standalone_mode=False); "
-        "print(*sys.modules)"
-    )
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+    code += "from gpu_brkga.cli import main; main()"
     done = subprocess.run(
         [sys.executable, "-c", code, "solve", EXAMPLE, "--generations", "1", "--backend", "numpy"],
         capture_output=True,

@@ -99,7 +99,8 @@ void start_fibre() {
   pause_fibre();
 }
 
-void run_block(unsigned number, unsigned threads, unsigned long long* shared, std::minstd_rand& random) {
+void run_block(unsigned number, unsigned threads, unsigned long long* shared,
+               std::minstd_rand& random) {
   for (unsigned index = 0; index < threads; ++index) {
     Fibre& fibre = block->fibres[index];
     fibre.thread.thread.x = index;
@@ -126,13 +127,16 @@ void run_block(unsigned number, unsigned threads, unsigned long long* shared, st
 
 extern "C" const Thread* this_thread() { return &running->thread; }
 
-extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsigned long long value) {
+extern "C" const unsigned long long* meet(Collective kind, unsigned mask,
+                                          unsigned long long value) {
   const int index = running->thread.thread.x;
   const bool whole_block = kind == kSyncBlock;
-  const int first = whole_block ? 0 : index / 32 * 32, size = whole_block ? running->thread.size.x : 32;
+  const int first = whole_block ? 0 : index / 32 * 32,
+            size = whole_block ? running->thread.size.x : 32;
   Meeting& meeting = block->meetings[whole_block ? kMostThreads / 32 : index / 32];
   if (mask != ~0u) fault = "a collective names only part of a warp";
-  if (meeting.arrived && meeting.kind != kind) fault = "divergent collective: a warp's lanes are in different ones";
+  if (meeting.arrived && meeting.kind != kind)
+    fault = "divergent collective: a warp's lanes are in different ones";
   meeting.kind = kind;
   unsigned long long* values = meeting.values[meeting.held % 2];
   values[index % 32] = value;
@@ -140,7 +144,8 @@ extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsign
   if (++meeting.arrived == size) {
     meeting.arrived = 0;
     ++meeting.held;
-    for (int member = first; member < first + size; ++member) block->ready[block->ready_count++] = member;
+    for (int member = first; member < first + size; ++member)
+      block->ready[block->ready_count++] = member;
   }
   pause_fibre();
   TSAN(if (kind <= kSyncBlock) __tsan_acquire(values));
@@ -148,7 +153,8 @@ extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsign
 }
 
 // Returns what went wrong, or null.
-extern "C" const char* launch(int blocks, int threads, int shared_bytes, void** arguments, unsigned seed) {
+extern "C" const char* launch(int blocks, int threads, int shared_bytes, void** arguments,
+                              unsigned seed) {
   std::minstd_rand random(seed);
   std::vector<int> order(blocks);
   std::iota(order.begin(), order.end(), 0);
@@ -163,7 +169,8 @@ extern "C" const char* launch(int blocks, int threads, int shared_bytes, void** 
     block->stacks = static_cast<char*>(malloc(static_cast<size_t>(threads) * kStackBytes));
     void* shared = memset(malloc(shared_bytes), 0xA5, shared_bytes);
     run_block(number, threads, static_cast<unsigned long long*>(shared), random);
-    TSAN(for (int index = 0; index < threads; ++index) __tsan_destroy_fiber(block->fibres[index].sanitizer));
+    TSAN(for (int index = 0; index < threads; ++index)
+             __tsan_destroy_fiber(block->fibres[index].sanitizer));
     spent.push_back({block, shared});
     if (fault) break;
 #ifndef WITH_TSAN

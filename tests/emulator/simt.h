@@ -27,12 +27,13 @@ extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsign
 
 // Turns the kernel's `extern __shared__ u64 shared_words[]` into a declaration of this function,
 // so that each block gets memory of its own, of exactly the size that the launch asked for.
-inline unsigned long long (*shared_memory())[] {
-  return reinterpret_cast<unsigned long long (*)[]>(this_thread()->shared);
-}
+inline unsigned long long (*shared_memory())
+    [] { return reinterpret_cast<unsigned long long (*)[]>(this_thread()->shared); }
 #define shared_words (*shared_memory())
 
-inline void __syncthreads() { meet(kSyncBlock, ~0u, 0); }
+inline void __syncthreads() {
+  meet(kSyncBlock, ~0u, 0);
+}
 inline void __syncwarp(unsigned mask) { meet(kSyncWarp, mask, 0); }
 
 // The values belong to the emulator, so the sanitizers must not take them for the kernel's memory.
@@ -81,6 +82,6 @@ const int* sizes_of(void (*)(Parameters...)) {
   return Entry<Parameters...>::sizes;
 }
 
-#define EMULATE(kernel)                                                   \
+#define EMULATE(kernel)                                                     \
   extern "C" void run_thread(void** arguments) { call(kernel, arguments); } \
   extern "C" const int* parameter_sizes() { return sizes_of(kernel); }

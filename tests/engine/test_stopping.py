@@ -48,8 +48,9 @@ def test_the_callback_sees_every_generation_and_the_best_never_rises():
 
 
 def test_a_target_stops_the_run_at_the_first_generation_that_reaches_it():
-    result, seen = paper(target=700)
-    assert result.run["stopped_by"] == "target" and result.plan.makespan <= 700 < seen[-2].best
+    target = 0.9 * paper(generations=1)[0].plan.makespan
+    result, seen = paper(target=target)
+    assert result.run["stopped_by"] == "target" and result.plan.makespan <= target < seen[-2].best
 
 
 @pytest.mark.parametrize("backend", HOST_BACKENDS)

@@ -36,7 +36,7 @@ def test_the_milp_agrees_with_the_dynamic_program_on_awkward_times(case):
     assert optimum(case.instance(), "milp") == optimum(case.instance(), "dp")
 
 
-@pytest.mark.parametrize(("customers", "seed"), [(4, 0), (5, 1), (5, 2), (6, 3)])
+@pytest.mark.parametrize(("customers", "seed"), [(4, 0), (5, 2), (6, 3), (6, 4)])
 def test_the_milp_agrees_where_the_battery_binds(customers, seed):
     instance = uniform(customers, seed, launch_time=3, recovery_time=2, endurance=45)
     best = optimum(instance, "dp")

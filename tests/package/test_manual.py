@@ -11,7 +11,7 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.cli import flags
-from gpu_brkga.model.instance import flag_of
+from gpu_brkga.text import flag_of
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

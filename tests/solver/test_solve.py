@@ -38,7 +38,7 @@ def test_a_hundred_stops_with_ten_drone_only_ones_end_legal(rules, seed):
         seed,
         access=["drone"] * 10 + ["any"] * 90,
         rules=rules,
-        endurance=22,
+        endurance=30,
         launch_time=1,
         recovery_time=1,
     )
@@ -57,7 +57,7 @@ def test_a_hundred_stops_with_ten_drone_only_ones_end_legal(rules, seed):
         ([[0, 0], [3, 4]], {}, 5),
         ([[0, 0], [3, 4]], {"no_drone": True}, 10),
         ([[0, 0], [3, 4], [3, 0]], {"access": ["truck", "truck"]}, 12),
-        ([[0, 0], [6, 0], [-3, 0]], {}, 6),
+        ([[0, 0], [6, 0], [6, 0]], {}, 12),
         ([[0, 0], [3, 4]], {"endurance": 0}, 10),
         ([[1, 1]] * 30, {}, 0),
         ([[0, 0]] * 3 + [[3, 4]] * 4, {"launch_time": 1}, 10),

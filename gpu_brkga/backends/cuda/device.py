@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpu_brkga.backends.cuda.build import OPTIONS, launch_shape, source_of
-from gpu_brkga.backends.cuda.probe import choose_gpu, first_line, import_cupy
+from gpu_brkga.backends.cuda.probe import choose_gpu, first_line, import_cupy, require_driver
 from gpu_brkga.backends.launch.device import Launch
 from gpu_brkga.backends.launch.signature import Arguments, signature_of
 from gpu_brkga.errors import BackendError
@@ -27,6 +27,7 @@ _CACHED_SECONDS = 1.0
 
 class CudaDevice:
     def __init__(self, number: int, notify: Callable[[str], object]) -> None:
+        require_driver()
         self.xp = cupy = import_cupy()
         gpu = choose_gpu(cupy, number)
         self.hardware = f"{gpu.name}, device {number}"

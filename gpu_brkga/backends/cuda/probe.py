@@ -1,6 +1,9 @@
 """Finds out whether CUDA can run here, and if not, what the user should do."""
 
+import ctypes
+import sys
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 from gpu_brkga.errors import BackendError
@@ -9,6 +12,10 @@ from gpu_brkga.extras import install_command
 _INSTALL = f"run {install_command('cuda12')}, or the same with cuda13"
 # The oldest architecture that each major version of NVRTC compiles for.
 _OLDEST = {12: 70, 13: 75}
+_NO_DRIVER = (
+    "no NVIDIA driver was found: install one (nvidia-smi should then list the GPU), "
+    "or use --backend cpu"
+)
 _NO_DEVICE = 100  # cudaErrorNoDevice
 
 
@@ -32,6 +39,15 @@ def import_cupy() -> Any:
             f"then {_INSTALL}"
         ) from None
     return cupy
+
+
+def require_driver() -> None:
+    """Fail before CuPy is imported, which is slow, where it could only find no driver."""
+    if "cupy" not in sys.modules and find_spec("cupy") and sys.platform == "linux":
+        try:
+            ctypes.CDLL("libcuda.so.1")
+        except OSError:
+            raise BackendError(_NO_DRIVER) from None
 
 
 def list_gpus(cupy: Any) -> list[Gpu]:
@@ -101,10 +117,7 @@ def _driver_advice(runtime: Any, error: Exception) -> str:
     except RuntimeError:
         driver = 0
     if not driver:
-        return (
-            "no NVIDIA driver was found: install one (nvidia-smi should then list the GPU), "
-            "or use --backend cpu"
-        )
+        return _NO_DRIVER
     return (
         f"the NVIDIA driver, for CUDA {driver // 1000}.{driver % 1000 // 10}, "
         f"does not work with this "

@@ -19,6 +19,7 @@ Arguments = Mapping[str, Any]
 
 _SCALARS = {"int": np.int32, "u32": np.uint32, "i64": np.int64, "float": np.float32}
 _ENTRY = re.compile(r"^(TEAM|BLOCK|ROUTING)_KERNEL\((\w+), (\w+),", re.MULTILINE)
+_STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
 
 
@@ -74,9 +75,7 @@ def signature_of(kernel: str) -> Signature:
 
 
 def _struct(name: str, source: str) -> Struct:
-    (body,) = re.findall(
-        rf"struct (?:alignas\(\d+\) )?{name} \{{(.*?)(?:DEVICE|\}};)", source, re.DOTALL
-    )
+    (body,) = (body for found, body in _STRUCT.findall(source) if found == name)
     members = []
     for declaration in body.split(";")[:-1]:
         match = _MEMBER.fullmatch(declaration.strip())

@@ -1,6 +1,7 @@
 """Finds the kernel sources and the host libraries."""
 
 import re
+import sys
 from functools import cache
 from pathlib import Path
 
@@ -34,13 +35,6 @@ def inlined(*names: str) -> str:
 
 def host_library(build: str) -> Path | None:
     """A compiled library. In a checkout it is the one that pip installed."""
-    name = f"host-{build}.so"
-    if (_PACKAGE / "kernels" / name).exists():
-        return _PACKAGE / "kernels" / name
-    from importlib import metadata
-
-    for distribution in metadata.distributions(name="gpu-brkga"):
-        path = Path(str(distribution.locate_file(f"gpu_brkga/kernels/{name}")))
-        if path.exists():
-            return path
-    return None
+    packages = (_PACKAGE, *(Path(folder, "gpu_brkga") for folder in sys.path if folder))
+    paths = (package / "kernels" / f"host-{build}.so" for package in packages)
+    return next((path for path in paths if path.exists()), None)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_brkga.backends.numpy.population import argsort, row_blocks
-from gpu_brkga.backends.prepare.ticks import TickProblem, legs_of
+from gpu_brkga.backends.prepare.legs import legs_between, legs_of, places_of
+from gpu_brkga.backends.prepare.ticks import TickProblem
 from gpu_brkga.engine.search import Keys
 
 # The split tries sorties over at most this many positions: all of them in a short order.
@@ -33,28 +34,57 @@ def makespans(
 ) -> np.ndarray:
     if problem.has_drone and decoder == "split":
         return split(problem, orders, LONGEST_SORTIE, watch)
-    legs = legs_of(problem, "truck", orders[:, :-1], orders[:, 1:])
-    lengths = legs.sum(axis=1, dtype=np.int64)
-    return lengths - _greedy_gains(problem, orders, legs) if problem.has_drone else lengths
+    # Laid end to end the orders are one contiguous row, on which NumPy is quickest. The legs from
+    # one order's last depot to the next one's first are worked out with the rest, and left out.
+    places = places_of(problem, np.append(orders, [0, 0]))
+
+    def hops(vehicle: str, gap: int) -> np.ndarray:
+        return legs_between(
+            problem, vehicle, [part[:-gap] for part in places], [part[gap:] for part in places]
+        )
+
+    legs = hops("truck", 1)
+    lengths = legs[:-1].reshape(orders.shape)[:, :-1].sum(axis=1, dtype=np.int64)
+    if not problem.has_drone:
+        return lengths
+    return lengths - _greedy_gains(problem, orders, legs, hops("truck", 2), hops("drone", 1))
 
 
-def _greedy_gains(problem: TickProblem, orders: np.ndarray, legs: np.ndarray) -> np.ndarray:
-    rules, hover = problem.rules, problem.hover[orders[:, 1:-1]]
-    drive = legs_of(problem, "truck", orders[:, :-2], orders[:, 2:])
-    hops = legs_of(problem, "drone", orders[:, :-1], orders[:, 1:])
-    flight = hops[:, :-1] + hover + hops[:, 1:]
-    gains = legs[:, :-1] + legs[:, 1:] - np.maximum(drive, flight) - rules["overhead"]
-    gains[:, 0] += rules["free_launch"]
-    worthwhile = (
-        (gains > 0)
-        & (hover >= 0)
-        & (flight <= rules["flight_limit"])
-        & (drive <= rules["drive_limit"])
+def _greedy_gains(
+    problem: TickProblem, orders: np.ndarray, legs: np.ndarray, drives: np.ndarray, hops: np.ndarray
+) -> np.ndarray:
+    """Entry i of each flat array is for the sortie that launches at position i."""
+    rules = problem.rules
+    hover = problem.hover.take(np.append(orders.ravel()[1:], 0))
+    flights = hops[:-1] + hover + hops[1:]
+    gains = legs[:-1] + legs[1:] - np.maximum(drives, flights) - rules["overhead"]
+    gains[:: orders.shape[1]] += rules["free_launch"]
+    legal = (
+        (hover >= 0)
+        & (flights <= rules["flight_limit"])
+        & (drives <= min(rules["drive_limit"], 2**31 - 1))
     )
-    # Of each run of worthwhile positions, the first, the third and so on are flown.
-    positions = np.arange(1, gains.shape[1] + 1, dtype=np.int32)
-    run_began = np.maximum.accumulate(positions * ~worthwhile, axis=1)
-    return (gains * ((positions - run_began) & 1)).sum(axis=1, dtype=np.int64)
+    return (
+        (gains * _every_other(legal & (gains > 0)))
+        .reshape(orders.shape)
+        .sum(axis=1, dtype=np.int64)
+    )
+
+
+def _every_other(marks: np.ndarray) -> np.ndarray:
+    """Of each run of marks, the first, the third and so on, by the kernel's trick on one
+    integer.
+    """
+    size = len(marks) // 8 + 1
+    bits = int.from_bytes(np.packbits(marks, bitorder="little").tobytes(), "little")
+    even = int.from_bytes(b"\x55" * size, "little")
+    even_runs = bits & ~(bits + (bits & ~(bits << 1) & even))
+    chosen = (even_runs & even) | ((bits ^ even_runs) & even << 1)
+    return np.unpackbits(
+        np.frombuffer(chosen.to_bytes(size, "little"), np.uint8),
+        count=len(marks),
+        bitorder="little",
+    )
 
 
 def split(

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_brkga.backends.numpy.decoders import split
-from gpu_brkga.backends.prepare.ticks import TickProblem, legs_of
+from gpu_brkga.backends.prepare.legs import legs_of
+from gpu_brkga.backends.prepare.ticks import TickProblem
 
 _POSITIONS_PER_BATCH = 6000
 _BATCHES = 10

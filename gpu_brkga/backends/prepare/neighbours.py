@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_brkga.backends.prepare.legs import legs_of
 from gpu_brkga.backends.prepare.numbering import flattened
 from gpu_brkga.backends.prepare.ticks import (
     BARRED,
@@ -12,7 +13,6 @@ from gpu_brkga.backends.prepare.ticks import (
     Points,
     TickProblem,
     Watch,
-    legs_of,
 )
 
 NEAR = 10

@@ -179,28 +179,3 @@ def _points(
         }
 
     return Points(positions, tolls, metric(truck), metric(drone))
-
-
-def legs_of(problem: TickProblem, vehicle: str, starts: Any, ends: Any) -> Ints:
-    """The ticks of many legs, bit for bit as the kernels have them. The indices broadcast."""
-    times = problem.times
-    if isinstance(times, Tables):
-        return getattr(times, vehicle).take(starts * np.intp(len(problem.nodes)) + ends)
-    metric = times.truck_metric if vehicle == "truck" else times.drone_metric
-    x, y, z = times.positions.T
-    dx, dy = x[starts] - x[ends], y[starts] - y[ends]
-    if SHAPES[metric["shape"]] == "euclidean":
-        distance = np.sqrt(dx * dx + dy * dy)
-    elif SHAPES[metric["shape"]] == "manhattan":
-        distance = abs(dx) + abs(dy)
-    else:
-        dz = z[starts] - z[ends]
-        square = dx * dx + dy * dy + dz * dz
-        series = 1 / 24 + square * (3 / 640 + square * (5 / 7168 + square * (35 / 294912)))
-        distance = np.sqrt(square) * (1 + square * series)
-    legs = (distance * np.float32(metric["factor"]) + metric["bias"]).astype(np.int32) * metric[
-        "unit"
-    ]
-    if vehicle == "truck" and times.tolls.any():
-        legs += (times.tolls[starts] & BARRED) + times.tolls[ends]
-    return legs

@@ -1,0 +1,19 @@
+"""Keeps a user's words text, wherever they are shown."""
+
+import re
+
+# Control characters would steer a terminal, and XML cannot hold them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def as_text_cell(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def flag_of(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
