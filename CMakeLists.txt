@@ -38,6 +38,7 @@ endfunction()
 
 host_library(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  host_library(avx2 -mavx2 -mbmi2 -mtune=skylake)
-  host_library(avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mbmi2 -mtune=skylake-avx512)
+  host_library(avx2 -mavx2 -mbmi2)
+  host_library(avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mbmi2 -mtune=skylake-avx512
+    -mprefer-vector-width=512)
 endif()

@@ -1,6 +1,7 @@
 """What the engine asks of a back end, and the plain BRKGA built on that."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -75,7 +76,15 @@ class Search(Protocol):
 class PlainSearch:
     """Algorithm 1 of the paper. Elites keep their costs and are not decoded again."""
 
-    def __init__(self, population: Population, decode: Decode, start: Keys | None = None) -> None:
+    def __init__(
+        self,
+        population: Population,
+        decode: Decode,
+        start: Keys | None = None,
+        together: Callable[[], AbstractContextManager[object]] = nullcontext,
+    ) -> None:
+        """Breeding and decoding run in the context `together`, so that a back end can fuse them."""
+        self._together = together
         self.population = population
         self.memory: dict[str, int] = {}
         self._decode = decode
@@ -83,11 +92,17 @@ class PlainSearch:
 
     def step(self, number: int) -> bool:
         breeding = self.population.breeding
-        elites, offspring = (breeding.elite_count, breeding.offspring_count) if number else (0, 0)
-        keys, costs = self.population.breed(number, elites, offspring)
-        if number == 0 and self._start is not None:
-            self.population.assign(keys[:1], self._start)
-        self._decode(keys[elites:], costs[elites:])
+        if number:
+            with self._together():
+                keys, costs = self.population.breed(
+                    number, breeding.elite_count, breeding.offspring_count
+                )
+                self._decode(keys[breeding.elite_count :], costs[breeding.elite_count :])
+        else:
+            keys, costs = self.population.breed(number, 0, 0)
+            if self._start is not None:
+                self.population.assign(keys[:1], self._start)
+            self._decode(keys, costs)
         self.population.commit()
         return True
 

@@ -6,7 +6,7 @@ using u64 = unsigned long long;
 using u32 = unsigned int;
 
 // The cost of a row that holds no solution yet. It ranks after every other.
-constexpr i64 kWorstCost = 0x7fffffffffffffffLL;
+inline constexpr i64 kWorstCost = 0x7fffffffffffffffLL;
 
 template <class T>
 DEVICE T lesser(T left, T right) {

@@ -3,7 +3,7 @@
 // costs, are sorted as indices in the output itself.
 #pragma once
 
-constexpr int kSharedKeys = 4096;
+inline constexpr int kSharedKeys = 4096;
 
 extern __shared__ u64 shared_words[];
 

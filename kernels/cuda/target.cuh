@@ -52,8 +52,8 @@ struct Block {
   DEVICE void sync() const { __syncthreads(); }
 };
 
-constexpr int kWarpsPerBlock = 2;
-constexpr int kLargestBlock = 512;
+inline constexpr int kWarpsPerBlock = 2;
+inline constexpr int kLargestBlock = 512;
 
 // A launch does `count` tasks from `first` on, a warp each. Spare warps leave as a whole.
 #define TEAM_KERNEL(name, Args, body)                                                  \

@@ -20,8 +20,8 @@ EXPORT Pool* pool_open(int threads) { return new Pool(threads); }
 
 EXPORT void pool_close(Pool* pool) { delete pool; }
 
-EXPORT void pool_run(Pool* pool, Kernel kernel, const void* args, int first, int count) {
-  pool->run(kernel, args, first, count);
+EXPORT void pool_run(Pool* pool, const Call* calls, int first, int count) {
+  pool->run(calls, first, count);
 }
 
 // The widest build that this processor runs: 0 baseline, 1 AVX2, 2 AVX-512.

@@ -7,7 +7,13 @@
 #include <thread>
 #include <vector>
 
-using Kernel = void (*)(const void* args, int task, int slot);
+// One kernel of a launch. A launch of several runs them all on one task before the next, while its
+// data is in the cache. A kernel leaves out the first `skipped` tasks, and numbers the rest from 0.
+struct Call {
+  void (*kernel)(const void* args, int task, int slot);
+  const void* args;
+  int skipped;
+};
 
 class Pool {
  public:
@@ -21,15 +27,15 @@ class Pool {
   }
 
   ~Pool() {
-    kernel_ = nullptr;
+    calls_ = nullptr;
     announce();
     for (std::thread& worker : workers_) worker.join();
   }
 
-  void run(Kernel kernel, const void* args, int first, int count) {
-    if (count == 1) return kernel(args, first, 0);
-    kernel_ = kernel;
-    args_ = args;
+  // `calls` ends with one that has no kernel.
+  void run(const Call* calls, int first, int count) {
+    calls_ = calls;
+    if (count == 1) return perform(first, 0);
     next_ = first;
     end_ = first + count;
     slots_ = count;
@@ -63,6 +69,12 @@ class Pool {
     wake();
   }
 
+  void perform(int task, int slot) const {
+    for (const Call* call = calls_; call->kernel; ++call) {
+      if (task >= call->skipped) call->kernel(call->args, task - call->skipped, slot);
+    }
+  }
+
   // Batches shrink toward the end, so that the threads finish together.
   void work(int slot) {
     const int shares = 4 * static_cast<int>(workers_.size() + 1);
@@ -70,14 +82,14 @@ class Pool {
       const int batch = greater(1, (end_ - next_) / shares);
       const int first = next_.fetch_add(batch);
       if (first >= end_) return;
-      for (int task = first; task < lesser(first + batch, end_); ++task) kernel_(args_, task, slot);
+      for (int task = first; task < lesser(first + batch, end_); ++task) perform(task, slot);
     }
   }
 
   void serve(int slot) {
     for (u64 seen = 0;; ++seen) {
       wait_until([&] { return launches_ != seen; });
-      if (!kernel_) return;
+      if (!calls_) return;
       // A launch of few tasks may have scratch memory for no more slots than that.
       if (slot < slots_) work(slot);
       if (--busy_ == 0) wake();
@@ -89,7 +101,6 @@ class Pool {
   std::condition_variable changed_;
   std::atomic<u64> launches_{0};
   std::atomic<int> next_{0}, busy_{0};
-  Kernel kernel_ = nullptr;
-  const void* args_ = nullptr;
+  const Call* calls_ = nullptr;
   int end_ = 0, slots_ = 0;
 };

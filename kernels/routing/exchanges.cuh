@@ -7,9 +7,9 @@
 #include "common/random.cuh"
 #include "routing/ring.cuh"
 
-constexpr int kDeepestChain = 5;
+inline constexpr int kDeepestChain = 5;
 // The cuts of a kick lie this many random links apart, at most.
-constexpr int kKickHops = 16;
+inline constexpr int kKickHops = 16;
 
 template <class Times>
 class Exchanges {

@@ -7,7 +7,7 @@
 #include "routing/stretch.cuh"
 
 // Bounds the work of one crossover.
-constexpr int kMostGroups = 48;
+inline constexpr int kMostGroups = 48;
 
 template <class Times>
 class GroupCrossover {

@@ -9,7 +9,7 @@
 
 // The saving of a position that cannot be flown. A small loss is not this: a free launch may pay
 // it.
-constexpr int kNoSaving = -(1 << 30);
+inline constexpr int kNoSaving = -(1 << 30);
 
 // What is known of an order up to one position. It depends on nothing after that position.
 struct alignas(32) Label {

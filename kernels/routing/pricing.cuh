@@ -8,9 +8,9 @@
 #include "routing/views.cuh"
 
 // A piece of at most this length is split anew as a whole.
-constexpr int kShortPiece = 3;
+inline constexpr int kShortPiece = 3;
 // How many labels before a short piece its sorties may launch from.
-constexpr int kContext = 10;
+inline constexpr int kContext = 10;
 
 template <class Times>
 class Pricing {

@@ -4,9 +4,9 @@
 #include "common/types.cuh"
 
 // Added to a truck leg for each end that only the drone may visit.
-constexpr int kBarred = 1 << 28;
-constexpr int kNear = 10;
-constexpr int kLinks = 8;
+inline constexpr int kBarred = 1 << 28;
+inline constexpr int kNear = 10;
+inline constexpr int kLinks = 8;
 
 struct alignas(16) Point {
   float x;
@@ -48,6 +48,7 @@ struct Problem {
   int nodes;
   int has_drone;
   int symmetric;
+  int plain_hover;  // whether `hover` is 0 for every customer, which spares the look-ups
 };
 
 // With `backward` set, a leg from a to b takes the time of the one from b to a.

@@ -3,7 +3,7 @@
 #pragma once
 #include "routing/stretch.cuh"
 
-constexpr int kJournal = 512;
+inline constexpr int kJournal = 512;
 
 class Ring {
  public:

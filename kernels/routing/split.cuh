@@ -5,11 +5,11 @@
 #include "routing/labels.cuh"
 
 // A sortie spans at most this many positions, which keeps the work linear.
-constexpr int kLongestSortie = 256;
+inline constexpr int kLongestSortie = 256;
 // Up to this length, every run of same-stop sorties and every sortie after one is tried.
-constexpr int kShortOrder = 26;
+inline constexpr int kShortOrder = 26;
 // In a longer order, how far the sortie after such a run may reach.
-constexpr int kReachAfterRun = 6;
+inline constexpr int kReachAfterRun = 6;
 
 struct Path {
   const int* order;

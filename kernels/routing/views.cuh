@@ -6,9 +6,9 @@
 #include "routing/moves.cuh"
 
 // The annealing considers sorties that span at most this many positions.
-constexpr int kSpan = 16;
+inline constexpr int kSpan = 16;
 // How many labels in a row must differ from the old ones by a constant for the rest to do so too.
-constexpr int kSettled = 2;
+inline constexpr int kSettled = 2;
 
 template <class Times>
 class Views {

@@ -47,7 +47,7 @@ def nvrtc(source, target):
     try:
         nvrtc.compileProgram(program, [*options, f"-arch={target}", "--ptxas-options=-v"])
         ptx = nvrtc.getPTX(program).decode() if target.startswith("compute") else ""
-        return ptx, nvrtc.getProgramLog(program)
+        return ptx, nvrtc.getProgramLog(program).strip("\0")
     except nvrtc.NVRTCError:
         raise AssertionError(nvrtc.getProgramLog(program)) from None
     finally:

@@ -48,7 +48,10 @@ def test_twenty_generations_move_only_scalars_and_allocate_nothing(
         ("launch", "rank")
     )
     assert len(marks) == 21
-    assert sum(what == "launch" for what, _ in events) <= 20 * most_launches
+    assert (
+        sum(what == "launch" for what, _ in events)
+        <= events.count(("launch", "rank")) * most_launches
+    )
 
 
 @pytest.mark.emulated

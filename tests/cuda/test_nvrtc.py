@@ -38,12 +38,14 @@ def test_the_packed_arguments_are_laid_out_as_the_compiler_has_them(kernel, time
         for member, (dtype, offset) in struct.dtype.fields.items():
             claims[f"(u64)&(({struct.name}*)0)->{member}"] = offset
             claims[f"sizeof({struct.name}::{member})"] = dtype.itemsize
-    probe = f'extern "C" {{ __device__ u64 layout[] = {{{", ".join(claims)}, 1}}; }}'
+    # The compiler folds each comparison, and keeps the mark of a false claim: here, only the last.
+    marks = (
+        f'if ({claim} != {value}) asm volatile("// false: {number}");'
+        for number, (claim, value) in enumerate([*claims.items(), ("sizeof(int)", 5)])
+    )
+    probe = f'extern "C" __global__ void probe() {{ {" ".join(marks)} }}'
     ptx, _ = nvrtc(build.source_of(kernel, times) + probe, "compute_75")
-    data = bytes(map(int, re.search(r"\.b8 layout\[\d+\] = \{(.*?)\}", ptx)[1].split(",")))
-    assert [
-        int.from_bytes(data[8 * at : 8 * at + 8], "little") for at in range(len(claims))
-    ] == list(claims.values())
+    assert re.findall(r"// false: (\d+)", ptx) == [str(len(claims))]
     parameters = re.findall(
         r"\.param (?:\.align (\d+) )?\.(\w+) \w+(?:\[(\d+)\])?",
         re.search(rf"\.entry {kernel}\((.*?)\)", ptx, re.DOTALL)[1],

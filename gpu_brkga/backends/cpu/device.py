@@ -1,9 +1,10 @@
 """CPU threads as a Device."""
 
+import ctypes
 import math
 import weakref
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -23,6 +24,7 @@ class CpuDevice:
         self.teams, self.xp = threads, np
         self.hardware = f"{threads} thread{'s' * (threads > 1)}, {build}"
         self.watch: Callable[[], None] = lambda: None
+        self._held: list[tuple[Launch, np.ndarray]] | None = None
         self._library = load(build)
         self._pool = self._library.pool_open(threads)
         weakref.finalize(self, self._library.pool_close, self._pool)
@@ -50,19 +52,54 @@ class CpuDevice:
         return array.copy()
 
     def run(self, launch: Launch, arguments: Arguments) -> None:
-        packed = signature_of(launch.kernel).pack(arguments, _address)
-        kernel = getattr(self._library, f"{launch.kernel}_{launch.times}".rstrip("_"))
-        batch = self.teams * math.ceil(_WORK_BETWEEN_WATCHES / max(launch.work, 0.1))
-        if launch.slots is not None and launch.slots < self.teams:
-            batch = min(batch, launch.slots)
-        for first in range(0, launch.tasks, batch):
-            self.watch()
-            self._library.pool_run(
-                self._pool, kernel, _address(packed), first, min(batch, launch.tasks - first)
-            )
+        call = (launch, signature_of(launch.kernel).pack(arguments, _address))
+        if self._held is None:
+            self._run_together([call])
+        else:
+            self._held.append(call)
+
+    @contextmanager
+    def row_by_row(self) -> Iterator[None]:
+        self._held = held = []
+        try:
+            yield
+        finally:
+            self._held = None
+        self._run_together(held)
 
     def synchronize(self) -> None:
         """Launches are over when they return."""
+
+    def _run_together(self, calls: list[tuple[Launch, np.ndarray]]) -> None:
+        launches = [launch for launch, _ in calls]
+        tasks = max(launch.tasks for launch in launches)
+        table = (_Call * (len(calls) + 1))()
+        for entry, (launch, packed) in zip(table, calls, strict=False):
+            kernel = getattr(self._library, f"{launch.kernel}_{launch.times}".rstrip("_"))
+            entry.kernel, entry.args = ctypes.cast(kernel, ctypes.c_void_p), _address(packed)
+            entry.skipped = tasks - launch.tasks
+        work = sum(launch.work for launch in launches)
+        batch = self.teams * math.ceil(_WORK_BETWEEN_WATCHES / max(work, 0.1))
+        # A launch of k tasks uses only the first k slots.
+        batch = min(
+            [
+                batch,
+                *(
+                    launch.slots
+                    for launch in launches
+                    if launch.slots and launch.slots < self.teams
+                ),
+            ]
+        )
+        for first in range(0, tasks, batch):
+            self.watch()
+            self._library.pool_run(self._pool, table, first, min(batch, tasks - first))
+
+
+class _Call(ctypes.Structure):
+    """`Call` in kernels/host/pool.h."""
+
+    _fields_ = (("kernel", ctypes.c_void_p), ("args", ctypes.c_void_p), ("skipped", ctypes.c_int))
 
 
 def _address(array: np.ndarray) -> int:

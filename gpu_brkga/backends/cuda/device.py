@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,9 @@ class CudaDevice:
                 (blocks,), (threads,), (packed, np.int32(first), np.int32(count)), shared_mem=shared
             )
             self._queued += launch.work * math.ceil(count / self.teams)
+
+    def row_by_row(self) -> AbstractContextManager[object]:
+        return nullcontext()
 
     def synchronize(self) -> None:
         self.xp.cuda.get_current_stream().synchronize()

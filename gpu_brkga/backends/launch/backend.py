@@ -53,9 +53,8 @@ class KernelBackend:
         if task.neighbours:
             return MemeticSearch(problem, task, clock)
         population = DevicePopulation(self.device, task.breeding, problem.customers)
-        return PlainSearch(
-            population, DeviceDecoder(problem, task.decoder, task.breeding.population), task.start
-        )
+        decoder = DeviceDecoder(problem, task.decoder, task.breeding.population)
+        return PlainSearch(population, decoder, task.start, self.device.row_by_row)
 
     def population(self, breeding: Breeding, genes: int, clock: Clock) -> Population:
         require_fit(

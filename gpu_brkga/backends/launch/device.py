@@ -43,6 +43,10 @@ class Device(Protocol):
 
     def run(self, launch: Launch, arguments: Arguments) -> None: ...
 
+    def row_by_row(self) -> AbstractContextManager[object]:
+        """A context for launches whose task k, counted from the end, needs only the earlier
+        launches' task k. The device may then interleave them; they are over when it closes."""
+
     def synchronize(self) -> None: ...
 
 

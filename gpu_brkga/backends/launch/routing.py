@@ -6,6 +6,7 @@ import numpy as np
 
 from gpu_brkga.backends.launch.device import Device, Launch, on_device
 from gpu_brkga.backends.launch.population import sort_keys
+from gpu_brkga.backends.launch.signature import Constant
 from gpu_brkga.backends.prepare.neighbours import Neighbours
 from gpu_brkga.backends.prepare.ticks import Tables, TickProblem
 from gpu_brkga.engine.search import Array
@@ -27,7 +28,7 @@ class DeviceProblem:
         self.device, self.customers, self.has_drone = device, problem.customers, problem.has_drone
         self.symmetric, self.times = problem.symmetric, times_of(problem)
         unused = {"shape": 0, "factor": 0.0, "bias": 0.0, "unit": 0}
-        self.struct: dict[str, Any] = {
+        members: dict[str, Any] = {
             **dict.fromkeys(("truck_table", "drone_table", "points")),
             **{
                 name: on_device(device, getattr(neighbours, name)) if neighbours else None
@@ -40,14 +41,16 @@ class DeviceProblem:
             "nodes": problem.customers + 1,
             "has_drone": problem.has_drone,
             "symmetric": problem.symmetric,
+            "plain_hover": not problem.hover[1:].any(),
         }
         if isinstance(problem.times, Tables):
             truck = on_device(device, problem.times.truck)
             drone = on_device(device, problem.times.drone) if problem.has_drone else truck
-            self.struct.update(truck_table=truck, drone_table=drone)
+            members.update(truck_table=truck, drone_table=drone)
         else:
             points = np.column_stack([problem.times.positions.view(np.int32), problem.times.tolls])
-            self.struct["points"] = on_device(device, points.view(np.uint8))
+            members["points"] = on_device(device, points.view(np.uint8))
+        self.struct = Constant(members)
 
     def run(
         self, kernel: str, tasks: int, work: float, slots: int | None, **arguments: Any

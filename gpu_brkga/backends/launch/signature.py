@@ -23,6 +23,12 @@ _STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
 
 
+class Constant(dict[str, Any]):
+    """The members of a struct that no longer changes, so that it is checked and packed once."""
+
+    packed: tuple[Any, ...] | None = None
+
+
 @dataclass(frozen=True)
 class Struct:
     name: str
@@ -30,7 +36,9 @@ class Struct:
     dtype: np.dtype
 
     def values(self, given: Arguments, address: Callable[[Any], int]) -> tuple[Any, ...]:
-        if given.keys() != self.dtype.fields.keys():  # type: ignore[union-attr]
+        if isinstance(given, Constant) and given.packed:
+            return given.packed
+        if len(given) != len(self.members):
             raise TypeError(f"{self.name} takes {self.dtype.names}, not {tuple(given)}")
         values: list[Any] = []
         for name, kind, pointer in self.members:
@@ -43,6 +51,8 @@ class Struct:
                 values.append(kind.values(value, address))
             else:
                 values.append(float(value) if kind.kind == "f" else index(value))
+        if isinstance(given, Constant):
+            given.packed = tuple(values)
         return tuple(values)
 
 
