@@ -25,9 +25,9 @@ PARTS: dict[str, Variant] = {
 }
 WIDE: dict[str, Variant] = {
     "8, half elite": ({"population": 8}, {}),
-    "256, half elite": ({"population": 256}, {}),
-    "256, an eighth elite": ({"population": 256, "elite": 0.125}, {}),
-    "256, half elite, no crossover": ({"population": 256}, {"donors": 0}),
+    "256, half elite": ({"population": 256, "elite": 0.5}, {}),
+    "256, a 32nd elite": ({"population": 256, "elite": 1 / 32}, {}),
+    "256, a 32nd elite, no crossover": ({"population": 256, "elite": 1 / 32}, {"donors": 0}),
 }
 
 

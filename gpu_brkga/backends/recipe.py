@@ -18,7 +18,7 @@ class Recipe:
     tour_children: int = 8
 
     # The most work that a team does in one launch.
-    moves_per_launch: int = 32768
+    moves_per_launch: int = 16384
     steps_per_launch: int = 8192
 
     # Founding: Lin-Kernighan steps per customer, then an annealing between these temperatures.

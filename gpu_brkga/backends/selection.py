@@ -51,7 +51,7 @@ def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:
     if name == "cuda":
         from gpu_brkga.backends.cuda.device import CudaDevice
 
-        return KernelBackend(name, CudaDevice(choice.device or 0, notify), moves_per_second=3e5)
+        return KernelBackend(name, CudaDevice(choice.device or 0, notify), moves_per_second=1e5)
     from gpu_brkga.backends.cpu.device import CpuDevice
     from gpu_brkga.backends.cpu.library import chosen_build
 

@@ -16,6 +16,5 @@ class RoutingTask:
     decoder: str
     neighbours: Neighbours | None = None  # with them the search is memetic, without them plain
     effort: int = 0  # moves per customer in the annealing that founds a population
-    polish: bool = False  # whether same-stop sorties matter enough to search for them
     start: Keys | None = None
     recipe: Recipe = field(default_factory=Recipe)

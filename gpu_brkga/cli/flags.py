@@ -56,7 +56,7 @@ SEARCH = {
     "population": Flag(int, "N", "How many chromosomes. Default: by hardware, or 500."),
     "decoder": Flag(str, "NAME", "split or greedy."),
     "improve": Flag(Switch, "", "Turn the improvement step on or off."),
-    "elite": Flag(float, "SHARE", "The share that is kept. Default: 0.5, or 0.2 if plain."),
+    "elite": Flag(float, "SHARE", "The share that is kept. Default: half but at most 8, or 0.2."),
     "mutants": Flag(float, "SHARE", "The plain search's share of mutants. Default: 0.1."),
     "bias": Flag(float, "P", "The plain search's chance of an elite gene. Default: 0.7."),
     "effort": Flag(int, "N", "Moves per customer that found a population. Default: by time."),

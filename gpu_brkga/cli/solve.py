@@ -13,7 +13,7 @@ from gpu_brkga.errors import BackendError, Interrupted
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.solver.settings import with_default_limits
 from gpu_brkga.solver.solve import Request, solve_request
-from gpu_brkga.solver.truck_alone import TIME_SHARE, truck_alone, truck_can_serve_all
+from gpu_brkga.solver.truck_alone import seconds_for, truck_alone, truck_can_serve_all
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -29,8 +29,9 @@ def run(options: Namespace) -> int:
     require_apart(options.output, [options.checkpoint, options.resume])
     require_apart([options.checkpoint], [options.initial, *inputs_of(options)])
     instance = open_instance(options)
-    clock = Clock(share=1 - TIME_SHARE if instance.drone else 1)
     limits = with_default_limits(request.stopping, request.settings.preset, instance.customers)
+    comparing = seconds_for(instance, limits.time_limit)
+    clock = Clock(kept=comparing or 0)
     # A signal that comes while the files are being written must not cost them.
     with clock.catching_signals():
         try:
@@ -43,7 +44,7 @@ def run(options: Namespace) -> int:
         try:
             write_all(options, subject)
             if instance.drone and not clock.interrupted:
-                facts["Truck alone"] = _comparison(subject, request, clock)
+                facts["Truck alone"] = _comparison(subject, request, comparing, clock)
         finally:
             print_plan(subject, {**facts, **_about(result.run)})
     if clock.interrupted:
@@ -53,15 +54,13 @@ def run(options: Namespace) -> int:
     return 2 if result.run.get("saved") is False else 0
 
 
-def _comparison(subject: Subject, request: Request, clock: Clock) -> str:
+def _comparison(subject: Subject, request: Request, seconds: float | None, clock: Clock) -> str:
     if not truck_can_serve_all(subject.instance):
         return "cannot serve every stop, so there is no saving to tell"
     # The back end that ran, so that a fallback is not tried and told again.
     choice = request.choice.naming("auto" if request.scheduler else subject.run["backend"])
     try:
-        alone = truck_alone(
-            subject.instance, choice, subject.run["limits"].get("time_limit"), clock
-        )
+        alone = truck_alone(subject.instance, choice, seconds, clock)
     except (BackendError, KeyboardInterrupt):
         alone = None
     if alone is None:

@@ -45,6 +45,7 @@ def cases() -> list[Case]:
 
     def instance(customers: int, **options: object) -> Instance:
         points, access = random_stops("ponza", customers, seed=customers, side=100)
+        access[1] = "drone" if options.get("rules") == "agatz" else access[1]
         return Instance.from_coordinates(points, access=access).with_options(**options)  # type: ignore[arg-type]
 
     paper = Settings("paper", seed=1, population=37)

@@ -58,9 +58,9 @@ class Stopping:
 class Clock:
     """A run's time and its interrupts. It starts when it is made."""
 
-    def __init__(self, limit: float | None = None, share: float = 1.0) -> None:
-        """The run may use `share` of any limit that is set later."""
-        self.limit, self._share = limit, share
+    def __init__(self, limit: float | None = None, kept: float = 0.0) -> None:
+        """`kept` seconds of any limit that is set later are for the caller's own work."""
+        self.limit, self._kept = limit, kept
         self._interrupt = threading.Event()
         self._started = time.perf_counter()
 
@@ -83,7 +83,7 @@ class Clock:
         return math.inf if self.limit is None else self.limit - self.seconds
 
     def set_limit(self, seconds: float | None) -> None:
-        self.limit = None if seconds is None else seconds * self._share
+        self.limit = None if seconds is None else seconds - self._kept
 
     def reserve(self, seconds: float) -> None:
         """Keep back time for work that follows the search."""

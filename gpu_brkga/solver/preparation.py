@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_brkga.backends.launch.improvement import Cuts
-from gpu_brkga.backends.prepare.legs import legs_of
 from gpu_brkga.backends.prepare.neighbours import find_neighbours
-from gpu_brkga.backends.prepare.ticks import BARRED, in_ticks
+from gpu_brkga.backends.prepare.ticks import in_ticks
 from gpu_brkga.backends.protocol import Backend
 from gpu_brkga.backends.recipe import Recipe
 from gpu_brkga.backends.task import RoutingTask
@@ -16,7 +15,7 @@ from gpu_brkga.engine.search import WORST_COST, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
-from gpu_brkga.solver.settings import Settings, default_effort, default_population
+from gpu_brkga.solver.settings import Settings, default_effort, default_elite, default_population
 
 
 def build_task(
@@ -35,7 +34,6 @@ def build_task(
         task = replace(task, start=keys_of(np.argsort(nodes)[order_of(initial)] - 1))
     if settings.improve:
         task = replace(task, neighbours=find_neighbours(problem, clock.watch))
-        task = replace(task, polish=_same_stop_matters(task))
     return task
 
 
@@ -54,8 +52,12 @@ def fitted(
         task.recipe, problem.customers, problem.has_drone, problem.symmetric
     ).cross.pieces
     fewest = task.recipe.children if problem.has_drone else task.recipe.tour_children
-    wanted = default_population(teams or backend.teams, fewest, stretches, task.breeding.elite)
-    settings = settings.filled(population=max(2, min(wanted, backend.capacity(task))))
+    wanted = default_population(teams or backend.teams, fewest, stretches, settings.elite)
+    # Children need more memory than elites, so an open share counts as none.
+    shares = replace(task.breeding, elite=settings.elite or 1e-9)
+    room = backend.capacity(replace(task, breeding=shares))
+    settings = settings.filled(population=max(2, min(wanted, room)))
+    settings = settings.filled(elite=default_elite(settings.breeding.population))
     breeding = settings.breeding
     effort = default_effort(
         backend, task.recipe, seconds, problem.customers, breeding.new_count, stretches
@@ -75,19 +77,3 @@ def customers_of(nodes: np.ndarray, keys: Keys) -> list[int]:
 
 def makespan_of(task: RoutingTask, cost: int) -> float:
     return math.inf if cost == WORST_COST else cost / task.problem.scale
-
-
-def _same_stop_matters(task: RoutingTask) -> bool:
-    """It does with drone-only customers, a fast drone, or a battery good only for short hops."""
-    problem = task.problem
-    if not (problem.has_drone and problem.rules["same_stop"] and task.neighbours):
-        return False
-    nodes, near = np.arange(len(problem.nodes))[:, None], task.neighbours.near
-    drives, flights = (
-        legs_of(problem, vehicle, nodes, near).astype(np.int64) for vehicle in ("truck", "drone")
-    )
-    if (drives >= BARRED).any():
-        return True
-    return bool(
-        2.3 * flights.sum() < drives.sum() or problem.rules["flight_limit"] < 3 * flights.mean()
-    )

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpu_brkga.backends.protocol import Backend
 from gpu_brkga.backends.recipe import Recipe
-from gpu_brkga.engine.breeding import Breeding, require_integer
+from gpu_brkga.engine.breeding import MOST_CHROMOSOMES, Breeding, require_integer
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import InputError
 
@@ -19,6 +19,8 @@ _PRESETS: dict[str, dict[str, Any]] = {
 _PLAIN = {"population": 500, "elite": 0.2, "mutants": 0.1, "bias": 0.7}
 _PAPER_STOPPING = {"generations": 500, "stall": 15}
 _MOST_ISLANDS = 4096
+# A wide population gains more from many children of few families than from many families.
+_MOST_ELITES = 8
 _UNTIMED_EFFORT = 1000
 
 
@@ -82,7 +84,6 @@ def with_preset(settings: Settings) -> Settings:
                 raise InputError(
                     f"--{name} belongs to the plain search: add --no-improve or --preset paper"
                 )
-        settings = settings.filled(elite=0.5)
     elif settings.effort is not None:
         raise InputError("--effort belongs to the improvement step, which is off: add --improve")
     else:
@@ -119,10 +120,16 @@ def with_default_limits(stopping: Stopping, preset: str | None, customers: int) 
     )
 
 
-def default_population(teams: int, fewest: int, stretches: int, elite: float) -> int:
-    """Enough new chromosomes to keep every team at work."""
+def default_population(teams: int, fewest: int, stretches: int, elite: float | None) -> int:
+    """Enough new chromosomes to keep every team at work, and their elites."""
     children = max(fewest, teams) if stretches == 1 else max(1, teams // (2 * stretches))
-    return max(2, round(children / (1 - elite)))
+    if elite is None:
+        return children + min(children, _MOST_ELITES)
+    return min(max(2, round(children / (1 - elite))), MOST_CHROMOSOMES)
+
+
+def default_elite(population: int) -> float:
+    return min(0.5, _MOST_ELITES / population)
 
 
 def default_effort(

@@ -8,9 +8,6 @@ from gpu_brkga.model.reach import require_reachable
 from gpu_brkga.solver.settings import Settings
 from gpu_brkga.solver.solve import Request, solve_request
 
-# Its share of a time limit.
-TIME_SHARE = 0.03
-_LEAST_SECONDS = 0.3
 _GENERATIONS = 4
 
 
@@ -22,15 +19,21 @@ def truck_can_serve_all(instance: Instance) -> bool:
     return True
 
 
+def seconds_for(instance: Instance, time_limit: float | None) -> float | None:
+    """The part of a time limit that the comparison takes."""
+    if not (time_limit and instance.drone):
+        return None
+    return min(0.1 * time_limit, 0.05 + instance.customers / 2000, 2 + instance.customers / 20_000)
+
+
 def truck_alone(
-    instance: Instance, choice: Choice, time_limit: float | None, clock: Clock
+    instance: Instance, choice: Choice, seconds: float | None, clock: Clock
 ) -> float | None:
     """The best tour of a short search, or None if that ended too soon for a fair figure."""
-    seconds = time_limit and max(_LEAST_SECONDS, TIME_SHARE * time_limit)
     generations = _GENERATIONS if instance.customers < 2000 else 1
     request = Request(Settings(seed=0, population=4), Stopping(seconds, generations), choice)
     try:
         result = solve_request(instance.with_options(no_drone=True), request, clock.successor())
     except NoPlanError:
         return None
-    return result.plan.makespan if result.history[1:] or result.run["generations"] else None
+    return result.plan.makespan if result.history else None

@@ -30,6 +30,10 @@ TINY = Recipe(
 )
 
 
+def with_an_island(customers):
+    return uniform(customers, rules="agatz", access=["drone"] + ["any"] * (customers - 1))
+
+
 def solves():
     paper, memetic = (
         Settings("paper", seed=1, population=5),
@@ -41,10 +45,10 @@ def solves():
     yield uniform(26, truck_times=one_way, rules="murray", launch_time=1), memetic
     yield uniform(7, rules="agatz"), memetic
     yield uniform(40, no_drone=True), memetic
-    yield uniform(60, rules="agatz", drone_speed=3), replace(memetic, population=2)
+    yield with_an_island(60), replace(memetic, population=2)
     ticks.MOST_NODES_TABULATED = 0
     yield uniform(130), paper
-    yield uniform(41, rules="agatz", drone_speed=3), replace(memetic, population=2)
+    yield with_an_island(41), replace(memetic, population=2)
 
 
 def main(sanitizer, old="", new=""):

@@ -62,7 +62,7 @@ def test_the_default_population_follows_the_multiprocessors_and_the_memory(emula
     emulator.multiprocessors = 10
     small = population()
     emulator.multiprocessors = 20
-    assert population() == 2 * small
+    assert population() == small + 10 * 8
     emulator.memory = 8_000_000
     assert 2 < population() < small
 
@@ -71,7 +71,7 @@ def test_the_default_population_follows_the_multiprocessors_and_the_memory(emula
 @pytest.mark.parametrize("preset", ["paper", "default"])
 def test_a_population_too_large_is_refused_before_allocation_with_one_that_fits(emulator, preset):
     emulator.memory = 2_000_000
-    options = {"backend": "cuda", "generations": 0, "preset": preset}
+    options = {"backend": "cuda", "generations": 0, "preset": preset, "elite": 0.2}
     with pytest.raises(gb.BackendError, match=r"--population \d+ would fit") as refusal:
         gb.solve(uniform(100), population=100_000, **options)
     assert max(size for what, size in emulator.events if what == "allocation") < 100

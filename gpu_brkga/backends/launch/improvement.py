@@ -12,6 +12,8 @@ from gpu_brkga.engine.search import Array
 
 # Scratch per position, as each kernel's header states it.
 _SHORTEN_NUMBERS, _JOURNAL, _OTHER_NUMBERS = 21, 1024, 6
+# Positions times donors, which bounds the work of one launch of the crossover.
+_CROSSED_PER_LAUNCH = 3000
 _TEMPERATURE_UNIT = 65536
 _GOLDEN = 0.6180339887498949
 
@@ -105,19 +107,24 @@ class Improver:
     ) -> None:
         customers = self._problem.customers
         whole = Cut(customers, customers, 1)
-        self._run(
-            "inherit",
-            {"homes": self._homes, **whole.at(0)},
-            customers * (0.01 + donors),
-            parents=parents,
-            ranking=ranking,
-            orders=self.orders,
-            seed=seed,
-            population=ranking.shape[0],
-            families=families,
-            donors=donors if self._cuts.cross.whole else 0,
-            largest_group=largest_group,
-        )
+        donors *= self._cuts.cross.whole
+        at_once = max(1, _CROSSED_PER_LAUNCH // customers)
+        for first in range(0, max(1, donors), at_once):
+            end = min(donors, first + at_once)
+            self._run(
+                "inherit",
+                {"homes": self._homes, **whole.at(0)},
+                customers * (0.01 + 2 * (end - first)),
+                parents=parents,
+                ranking=ranking,
+                orders=self.orders,
+                seed=seed,
+                population=ranking.shape[0],
+                families=families,
+                first_donor=first,
+                end_donor=end,
+                largest_group=largest_group,
+            )
 
     def shorten(self, seed: Seed, steps: int, sweep: bool) -> None:
         cutting = self._cut(self._cuts.shorten, seed)

@@ -37,6 +37,8 @@ class MemeticSearch:
         self._scores = device.empty((breeding.population,), np.int64)
         self._elites = breeding.elite_count
         self._small = problem.has_drone and customers <= task.recipe.polished_whole
+        # Elsewhere same-stop sorties gain too little to search for, and the split finds enough.
+        self._needs_same_stop = task.problem.rules["same_stop"] and task.problem.barred.any()
         self._annealing_began: tuple[float, int] | None = None
         # stage: the founding's next step. age: generations since then. idle: those with no gain.
         self.memory = {
@@ -156,7 +158,7 @@ class MemeticSearch:
                 (recipe.region_heat, recipe.region_chill),
                 region,
             )
-        if self._small or self._task.polish:
+        if self._small or self._needs_same_stop:
             moves = recipe.polish_moves * self._cuts.polish.movable
             improver.polish(seed, moves, (recipe.polish_heat, 0))
         keys, costs = population.breed(number, self._elites, 0)

@@ -11,7 +11,7 @@ def sort_keys(device: Device, keys: Array, orders: Array) -> None:
     """Argsort each row. An order two entries wider than its keys is framed by the depot."""
     rows, genes = keys.shape
     device.run(
-        Launch("sort_keys", rows, 0.01 * genes, sorted_items=genes),
+        Launch("sort_keys", rows, genes * (0.01 if genes < 4000 else 0.1), sorted_items=genes),
         {"keys": keys, "orders": orders, "genes": genes, "framed": orders.shape[1] > genes},
     )
 
