@@ -112,12 +112,15 @@ def exact(
 def request_from(keywords: dict[str, Any]) -> Request:
     """The request that the keywords of `solve` make. Others are ignored."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    settings, stopping, choice, saving = (
-        part(**{field.name: given[field.name] for field in fields(part) if field.name in given})
-        for part in (Settings, Stopping, Choice, Saving)
-    )
+
+    def part(kind: Any) -> Any:
+        return kind(
+            **{field.name: given[field.name] for field in fields(kind) if field.name in given}
+        )
+
     hooks = {name: given[name] for name in ("scheduler", "callback", "notify") if name in given}
-    return Request(settings, stopping, choice, _plan_from(given.get("initial")), saving, **hooks)
+    initial = _plan_from(given.get("initial"))
+    return Request(part(Settings), part(Stopping), part(Choice), initial, part(Saving), **hooks)
 
 
 def _plan_from(plan: Plan | PathLike | None) -> Plan | None:

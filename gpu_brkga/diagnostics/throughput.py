@@ -59,8 +59,12 @@ def stage_of(
     task = uniform_task(customers, population, drone=drone, improve=improving)
     if isinstance(backend, KernelBackend):
         queued = _improving(name, backend, task) if improving else _plain(name, backend, task)
-        device = backend.device
-        stage = replace(queued, run=lambda: (queued.run(), device.synchronize()))
+
+        def run_and_wait() -> None:
+            queued.run()
+            backend.device.synchronize()
+
+        stage = replace(queued, run=run_and_wait)
     else:
         stage = _plain(name, backend, task)
     stage.run()

@@ -40,4 +40,6 @@ def read_references(
                 value = number(row.cell(index), row, f"the {column}")
                 if values[column].setdefault(instance, value) != value:
                     raise table.error(row, f"{instance} has two different values for {column}")
+    if not values["reference"]:
+        raise table.error(None, "it has a reference for none of these instances")
     return values

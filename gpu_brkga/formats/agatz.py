@@ -89,7 +89,8 @@ def _lines(text: str) -> tuple[list[Line], list[Line]]:
 
 
 def _is_title(line: Line) -> bool:
-    return len(line[1]) > 1 and line[1][0][0].isalpha()
+    word = line[1][0]
+    return word[0].isalpha() and word.lower() not in ("nan", "inf", "infinity")
 
 
 def _node_count(source: Source, lines: list[Line]) -> int:

@@ -23,7 +23,7 @@ _SPELLINGS = {
     ],
     "x": ["x, x coord, x coordinate, xcoord, coord x, easting"],
     "y": ["y, y coord, y coordinate, ycoord, coord y, northing"],
-    "access": ["access, access type, vehicle access, served by, acesso", "vehicle"],
+    "access": ["access, access type, vehicle access, served by, acesso"],
     "weight": ["weight, parcel weight, package weight, payload, mass, peso", "parcel, demand"],
     "service": [
         "service, service time, service duration, servicetime, dwell, dwell time, stop time"
@@ -59,6 +59,7 @@ class Column:
     index: int
     title: str
     unit: float | None  # the size of the unit that its title names
+    likely: bool = True  # False for a title that may well mean something else
 
 
 def find_header(table: Table) -> tuple[int, dict[str, Column]] | None:
@@ -111,5 +112,8 @@ def _columns(table: Table, header: Row, ignored: set[str]) -> dict[str, Column]:
             continue
         if units and unit and unit not in units:
             raise table.error(header, f"the unit of {title!r} is not one of {', '.join(units)}")
-        columns[role], ranks[role] = Column(index, title, units.get(unit) if units else None), rank
+        columns[role], ranks[role] = (
+            Column(index, title, units.get(unit) if units else None, rank == 0),
+            rank,
+        )
     return columns

@@ -1,7 +1,9 @@
 """Stop lists: a table with a row for each place."""
 
+import math
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +68,7 @@ _MARKS = {
         False,
     ),
 }
+_TOTALS = {"total", "totals", "total:", "grand total"}
 _NUMERIC = ("lat", "lon", "x", "y", "weight", "service", "truck_service", "drone_service")
 _ANGLE = re.compile(
     r"([NSEW]?)\s*([-+]?[\d.,]+)\s*(?:[\u00b0\u00ba]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*(?:([\d.,]+)\s*(?:[\"\u2033\u201d]|''))?)?)?\s*([NSEW]?)"
@@ -100,6 +103,14 @@ class _Reader:
             table, lambda: (row.cell(index) for row in self._rows for index in numeric)
         )
         self._used: set[str] = set()
+        self._remarks: list[str] = []
+        if self._ends_in_total():
+            self._remarks.append(f"Left out {table.row_word} {self._rows.pop().number}, a total")
+        # A column such as "number" is an id only if it tells the stops apart.
+        if "id" in columns and not columns["id"].likely:
+            ids = [row.cell(columns["id"].index) for row in self._rows]
+            if len(set(ids)) < len(ids):
+                del columns["id"]
 
     def read(self, max_payload: Quantity | None) -> StopList:
         table = self._table
@@ -143,6 +154,21 @@ class _Reader:
         return StopList(
             replace(instance, rules=PAPER_RULES, units=SI, notes=self._notes()), aliases, file_order
         )
+
+    def _ends_in_total(self) -> bool:
+        """Total is also a name, of a filling station, so the row must have no place of its own."""
+        if len(self._rows) < 3 or not _TOTALS & set(map(folded, self._rows[-1].cells)):
+            return False
+        index = (self._columns.get("lat") or self._columns["x"]).index
+        if not self._rows[-1].cell(index):
+            return True
+        small = "lat" in self._columns
+        with suppress(InputError):
+            *values, last = (
+                self._number(row.cell(index), row, "", small=small) for row in self._rows
+            )
+            return math.isclose(sum(values), last, rel_tol=1e-4)
+        return False
 
     def _cell(self, row: Row, role: str) -> str:
         self._used.add(role)
@@ -311,7 +337,7 @@ class _Reader:
         ]
         if "weight" in self._columns and "weight" not in self._used:
             notes.append("Weights count only with --max-payload")
-        return tuple(notes)
+        return (*notes, *self._remarks)
 
 
 def _is_comment(row: Row) -> bool:

@@ -103,6 +103,8 @@ class _TimeTable:
             matrix[leg] = value
         np.fill_diagonal(matrix, np.nan)
         listed = ~np.isnan(matrix)
+        if self._size > 1 and not np.isfinite(matrix).any():
+            raise self._table.error(header, "there are no times below the header")
         if listed.sum() > self._size and not (listed & listed.T).any():
             raise self._table.error(
                 header,
@@ -128,7 +130,7 @@ class _TimeTable:
         header, rows = (rows[0], rows[1:]) if has_header else (None, rows)
         width = max((len(row.cells) for row in rows), default=0)
         side = int(
-            not all(_is_time(row.cells[0]) for row in rows)
+            sum(not _is_time(row.cells[0]) for row in rows) > len(rows) / 2
             or (width == size + 1 and len(rows) == size)
         )
         if (

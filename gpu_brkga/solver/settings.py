@@ -112,7 +112,7 @@ def with_default_limits(stopping: Stopping, preset: str | None, customers: int) 
             for name, limit in _PAPER_STOPPING.items()
             if getattr(stopping, name) is None
         }
-        return replace(stopping, **open_limits)  # type: ignore[arg-type]
+        return replace(stopping, **open_limits)
     if stopping.bounded:
         return stopping
     return replace(

@@ -60,6 +60,8 @@ FORMS = {
             *([*row, "no"] for row in STOPS[3:]),
         ]
     ),
+    "total row": CLEAN + "Total,-137.99,-242.67,,7\n",
+    "house numbers": joined([[*STOPS[0], "No."], *([*row, "12"] for row in STOPS[1:])]),
     "xlsx": workbook(STOPS),
     "geojson": geojson(STOPS),
 }

@@ -47,6 +47,7 @@ def test_every_form_gives_the_same_times(write, text):
         ("a,b,b\n" + BARE, "leave out 'Cedar'"),
         ("from,to,time\n" + LEGS + "a,z,1\n", "row 7: unknown label 'z'"),
         ("from,to,time\n" + LEGS + "a,b,61\n", "row 7: .* two different times"),
+        ("from,to,time\n", "no times"),
         ('{"code": "NoTable"}', "OSRM's error 'NoTable'"),
         ('{"durations": [[0]]}', "1 rows, but there are 3 stops"),
     ],

@@ -5,6 +5,7 @@ import math
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -21,7 +22,8 @@ _WORK_BETWEEN_WATCHES = 100_000
 
 class CpuDevice:
     def __init__(self, threads: int, build: str) -> None:
-        self.teams, self.xp = threads, np
+        self.teams = threads
+        self.xp: Any = np
         self.hardware = f"{threads} thread{'s' * (threads > 1)}, {build}"
         self.watch: Callable[[], None] = lambda: None
         self._held: list[tuple[Launch, np.ndarray]] | None = None
@@ -60,7 +62,8 @@ class CpuDevice:
 
     @contextmanager
     def row_by_row(self) -> Iterator[None]:
-        self._held = held = []
+        held: list[tuple[Launch, np.ndarray]] = []
+        self._held = held
         try:
             yield
         finally:

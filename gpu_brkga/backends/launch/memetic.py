@@ -39,7 +39,8 @@ class MemeticSearch:
         self._small = problem.has_drone and customers <= task.recipe.polished_whole
         # Elsewhere same-stop sorties gain too little to search for, and the split finds enough.
         self._needs_same_stop = task.problem.rules["same_stop"] and task.problem.barred.any()
-        self._annealing_began: tuple[float, int] | None = None
+        # When, and at which stage, this process took up the annealing; when its last stage began.
+        self._annealing_began: tuple[float, int, float] | None = None
         # stage: the founding's next step. age: generations since then. idle: those with no gain.
         self.memory = {
             "stage": 0,
@@ -99,14 +100,15 @@ class MemeticSearch:
         if stage < self._shortenings or self._clock.limit is None:
             self._annealing_began = None
             return stage
-        if self._annealing_began is None:
-            self._annealing_began = (self._clock.seconds, stage)
-        began, first = self._annealing_began
-        used = (self._clock.seconds - began) / max(
+        now = self._clock.seconds
+        began, first, before = self._annealing_began or (now, stage, now)
+        self._annealing_began = (began, first, now)
+        # The share of the time that will be gone after a stage as long as the last.
+        used = (2 * now - before - began) / max(
             _LATEST_FOUNDING * (self._clock.limit - began), 1e-9
         )
         # Hot stages are the slow ones, so the first may fall behind an even pace.
-        return min(stages - 1, max(stage, first + int(used**1.5 * (stages - first))))
+        return min(stages - 1, max(stage, first + int(used**1.5 * (stages - first)) - 1))
 
     def _found(self, number: int, stage: int) -> int:
         population, recipe, improver = self.population, self._recipe, self._improver

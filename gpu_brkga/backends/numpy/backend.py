@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ from gpu_brkga.engine.stopping import Clock
 
 
 class NumpyBackend:
-    name, hardware, teams, moves_per_second, xp = "numpy", "1 thread", 1, 2e4, np
+    name, hardware, teams, moves_per_second = "numpy", "1 thread", 1, 2e4
+    xp: Any = np
 
     def active(self) -> AbstractContextManager[object]:
         return nullcontext()

@@ -39,4 +39,4 @@ def gene_bits(breeding: Breeding, step: int, rows: np.ndarray, genes: int) -> Wo
     lanes = min(32, genes)
     words = philox(breeding, step, GENES, rows, deals * lanes)
     dealt = np.stack([word.reshape(len(rows), deals, lanes) for word in words], axis=2)
-    return dealt.reshape(len(rows), -1)[:, :genes] >> 8
+    return dealt.reshape(len(rows), -1)[:, :genes] >> np.uint32(8)

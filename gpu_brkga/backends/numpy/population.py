@@ -30,6 +30,10 @@ def argsort(keys: Keys) -> np.ndarray:
 class NumpyPopulation:
     """See `Population` in the engine."""
 
+    keys: Keys
+    costs: np.ndarray
+    champion_cost: int
+
     def __init__(self, breeding: Breeding, genes: int, watch: Callable[[], None]) -> None:
         self.breeding, self._watch = breeding, watch
         self.load(Generation.blank(breeding.population, genes))
