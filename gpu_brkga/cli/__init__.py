@@ -3,6 +3,7 @@
 It uses argparse, because importing Typer takes longer than solving a small instance.
 """
 
+import gc
 import io
 import os
 import sys
@@ -30,6 +31,9 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     """Run a command. A failure that the user can mend is one line and an exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    # A large instance is millions of small objects with no cycles, which the collector would scan
+    # over and over.
+    gc.set_threshold(100_000)
     try:
         status = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()

@@ -14,12 +14,12 @@ FORMAT_VERSION = 1
 
 def plan_text(plan: Plan, extras: dict[str, Any]) -> str:
     """JSON with a line for each entry and each sortie."""
-    sorties = ",".join(f"\n    {json.dumps(vars(sortie))}" for sortie in plan.sorties)
+    sorties = json.dumps([vars(sortie) for sortie in plan.sorties])[1:-1].replace("}, ", "},\n    ")
     entries = {
         "format_version": str(FORMAT_VERSION),
         "makespan": json.dumps(None if math.isnan(plan.makespan) else plan.makespan),
         "truck_route": json.dumps(plan.truck_route),
-        "sorties": f"[{sorties}\n  ]" if sorties else "[]",
+        "sorties": f"[\n    {sorties}\n  ]" if sorties else "[]",
         "tour": json.dumps(plan.tour),
         **{
             name: json.dumps(value, ensure_ascii=False, allow_nan=False)

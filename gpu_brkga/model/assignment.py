@@ -22,6 +22,8 @@ SHORT_ORDER = 26
 REACH_AFTER_RUN = 6
 # With a short battery the listing costs positions x span, so a long order gets a shorter span.
 _MOST_WORK, _LEAST_SPAN = 1_000_000, 24
+# Same-stop sorties are most of the work and gain little, so a longer order needs a reason.
+_LONGEST_WITH_RUNS = 20_000
 
 # A sortie as positions in the order: launch, customer, rendezvous.
 Triple = tuple[int, int, int]
@@ -36,16 +38,18 @@ _OPERATION = np.dtype(
 
 def assign(instance: Instance, customers: Sequence[int], decoder: str = "split") -> Plan | None:
     """Return the plan that a decoder gives for an order, or None if it is not legal."""
-    order = [0, *customers, 0]
+    order = np.array([0, *customers, 0])
     triples: list[Triple] = []
     if instance.drone and customers:
-        times = _Order(instance, np.array(order))
+        times = _Order(instance, order)
         triples = times.greedy() if decoder == "greedy" else times.split()
-    flown = {customer for _, customer, _ in triples}
-    stops = {at: stop for stop, at in enumerate(at for at in range(len(order)) if at not in flown)}
-    sorties = [Sortie(order[i], order[j], order[k], stops[i], stops[k]) for i, j, k in triples]
+    positions = np.array(triples, dtype=np.intp).reshape(-1, 3)
+    by_truck = np.ones(len(order), dtype=bool)
+    by_truck[positions[:, 1]] = False
+    stops = np.cumsum(by_truck) - 1
+    columns = np.column_stack([order[positions], stops[positions[:, ::2]]]).T.tolist()
     try:
-        return timed(instance, Plan([order[at] for at in stops], sorties))
+        return timed(instance, Plan(order[by_truck].tolist(), list(map(Sortie, *columns))))
     except IllegalPlanError:
         return None
 
@@ -58,6 +62,8 @@ class _Order:
         self._barred = np.where(access == DRONE_ONLY, math.inf, 0)
         self._hover = np.where(access == TRUCK_ONLY, math.inf, instance.drone_service[nodes])
         self._legs = self._truck(np.arange(self._last), np.arange(1, self._last + 1))
+        needed = np.isinf(self._legs).any()
+        self._same_stop = self._rules.same_stop and (needed or len(nodes) <= _LONGEST_WITH_RUNS)
         self._span = min(LONGEST_SORTIE, max(_LEAST_SPAN, _MOST_WORK // len(nodes)))
 
     def greedy(self) -> list[Triple]:
@@ -84,21 +90,24 @@ class _Order:
             [*map(self._driving_on, runs), *self._landings(np.concatenate(launches))]
         )
         # Plain legs are listed first, so that they win a tie.
-        operations = operations[np.argsort(operations["end"], kind="stable")]
+        operations = operations.take(np.argsort(operations["end"], kind="stable"))
         times, via = [0.0] + [math.inf] * self._last, [-1] * (self._last + 1)
         for index, (stop, end, time) in enumerate(
             zip(*(operations[name].tolist() for name in ("stop", "end", "time")), strict=True)
         ):
             if times[stop] + time < times[end]:
                 times[end], via[end] = times[stop] + time, index
-        backward: list[Triple] = []
-        end = self._last
+        stops, path, end = operations["stop"].tolist(), [], self._last
         while via[end] >= 0:
-            stop, run, flown = operations[via[end]].item()[:3]
-            backward += [(stop, flown, end)] * (flown > 0)
-            backward += [(stop, stop + count, stop) for count in range(run, 0, -1)]
-            end = stop
-        return backward[::-1]
+            path.append(via[end])
+            end = stops[via[end]]
+        chosen, triples = operations.take(np.array(path[::-1], dtype=np.intp)), []
+        for stop, run, flown, end in chosen[["stop", "run", "flown", "end"]].tolist():
+            if run:
+                triples += [(stop, stop + count, stop) for count in range(1, run + 1)]
+            if flown:
+                triples.append((stop, flown, end))
+        return triples
 
     def _truck(self, starts: np.ndarray, ends: np.ndarray) -> Floats:
         legs = self._instance.truck.between(self._nodes[starts], self._nodes[ends])
@@ -129,9 +138,7 @@ class _Order:
         run["end"] = run["stop"] + 1
         while len(run):
             yield run
-            going_on = (
-                (run["end"] < self._last) & (run["run"] < LONGEST_SORTIE) & self._rules.same_stop
-            )
+            going_on = (run["end"] < self._last) & (run["run"] < LONGEST_SORTIE) & self._same_stop
             if self._last >= SHORT_ORDER and run["run"][0]:
                 leg = self._truck(run["stop"], run["end"])
                 worthwhile = run["time"] + leg < run["alone"] + self._legs[run["end"] - 1]

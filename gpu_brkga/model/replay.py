@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gpu_brkga.errors import IllegalPlanError, InputError
 from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance, describe
 from gpu_brkga.model.plan import Plan, Sortie
 from gpu_brkga.model.rules import BATTERY_TOLERANCE
+from gpu_brkga.model.travel import Floats
 
 # How far the makespan that a plan states may be from its replay, as a fraction.
 _STATED_TOLERANCE = 1e-6
@@ -35,7 +37,13 @@ class Schedule:
     arrivals: list[float]  # before service
     departures: list[float]
     waits: list[float]  # for the drone
-    flights: list[Flight]
+    _sorties: list[Sortie]
+    _flight_times: Floats
+
+    @cached_property
+    def flights(self) -> list[Flight]:
+        rows = zip(self._sorties, self._flight_times.tolist(), strict=True)
+        return [Flight(sortie, *times) for sortie, times in rows]
 
     @property
     def makespan(self) -> float:
@@ -79,55 +87,56 @@ def replay(instance: Instance, plan: Plan) -> Schedule:
         stop = int(np.isinf(legs).argmax())
         start, end = (describe(instance, node) for node in plan.truck_route[stop : stop + 2])
         raise IllegalPlanError(f"roads: there is none from {start}, at stop {stop}, to {end}")
-    travel, service = legs.tolist(), instance.truck_service[route].tolist()
-    arrivals, departures, waits = [0.0], [0.0], [0.0] * len(route)
-
-    def drive_to(last: int) -> float:
-        driven = 0.0
-        for stop in range(len(arrivals), last + 1):
-            arrivals.append(departures[-1] + travel[stop - 1])
-            departures.append(arrivals[-1] + service[stop])
-            driven += travel[stop - 1] + service[stop]
-        return driven
-
-    flights = []
-    for sortie, (out, hover, onward) in zip(plan.sorties, _drone_legs(instance, plan), strict=True):
-        drive_to(sortie.launch_stop)
-        began = departures[-1]
-        departures[-1] += rules.launch_time - (0 if sortie.launch_stop else rules.free_launch)
-        takeoff, flight = departures[-1], out + hover + onward
-        drive = drive_to(sortie.rendezvous_stop)
-        battery = rules.battery(drive, flight)
-        _check_battery(instance, sortie, battery)
-        waits[sortie.rendezvous_stop] += max(0.0, flight - drive)
-        departures[-1] += max(0.0, flight - drive) + rules.recovery_time
-        times = (takeoff + out, takeoff + out + hover, takeoff + flight, departures[-1])
-        flights.append(Flight(sortie, began, takeoff, *times, battery))
-    drive_to(len(route) - 1)
-    return Schedule(arrivals, departures, waits, flights)
-
-
-def _drone_legs(instance: Instance, plan: Plan) -> list[list[float]]:
-    if not (plan.sorties and instance.drone):
-        return []
-    launch, customer, rendezvous = np.array(
-        [(s.launch, s.customer, s.rendezvous) for s in plan.sorties]
-    ).T
-    out, onward = (
-        instance.drone.between(launch, customer),
-        instance.drone.between(customer, rendezvous),
+    service = instance.truck_service[route]
+    # When the truck would leave each stop if the drone never held it up.
+    driven = np.concatenate([[0.0], np.cumsum(legs + service[1:])])
+    first, last, customers = (
+        np.array([getattr(sortie, name) for sortie in plan.sorties], dtype=np.intp)
+        for name in ("launch_stop", "rendezvous_stop", "customer")
     )
-    return np.column_stack([out, instance.drone_service[customer], onward]).tolist()
+    drone = instance.drone or instance.truck
+    out, hover = drone.between(route[first], customers), instance.drone_service[customers]
+    flight = out + hover + drone.between(customers, route[last])
+    # Summed for each sortie alone: a difference of two long totals would lose digits.
+    spans = np.add.reduceat(
+        np.append(legs + service[1:], 0), np.column_stack([first, last]).ravel()
+    )
+    drive = spans[::2] * (last > first)
+    batteries = rules.battery(drive, flight)
+    _check_batteries(instance, plan, batteries)
+
+    launch, late = (
+        rules.launch_time - rules.free_launch * (first == 0),
+        np.maximum(flight - drive, 0),
+    )
+
+    def by_stop(stops: np.ndarray, times: Floats) -> Floats:
+        return np.bincount(stops, times, len(route)).astype(np.float64)
+
+    departures = driven + np.cumsum(
+        by_stop(first, launch) + by_stop(last, late + rules.recovery_time)
+    )
+    held = np.cumsum(launch + late + rules.recovery_time)
+    takeoff = driven[first] + held - late - rules.recovery_time
+    times = [takeoff - launch, takeoff, takeoff + out, takeoff + out + hover, takeoff + flight]
+    return Schedule(
+        np.concatenate([[0.0], departures[:-1] + legs]).tolist(),
+        departures.tolist(),
+        by_stop(last, late).tolist(),
+        plan.sorties,
+        np.column_stack([*times, driven[last] + held, batteries]),
+    )
 
 
-def _check_battery(instance: Instance, sortie: Sortie, battery: float) -> None:
+def _check_batteries(instance: Instance, plan: Plan, batteries: Floats) -> None:
     endurance = instance.rules.endurance
-    if math.isinf(battery):
-        raise IllegalPlanError(f"flight: the drone has no way for {_name(instance, sortie)}")
-    if battery > endurance * (1 + BATTERY_TOLERANCE):
+    broken = np.isinf(batteries) | (batteries > endurance * (1 + BATTERY_TOLERANCE))
+    for index in np.flatnonzero(broken)[:1].tolist():
+        name, battery = _name(instance, plan.sorties[index]), batteries[index]
+        if math.isinf(battery):
+            raise IllegalPlanError(f"flight: the drone has no way for {name}")
         raise IllegalPlanError(
-            f"endurance: {_name(instance, sortie)} needs {battery:.10g}, "
-            f"and the battery lasts {endurance:.10g}"
+            f"endurance: {name} needs {battery:.10g}, and the battery lasts {endurance:.10g}"
         )
 
 
@@ -156,12 +165,12 @@ def _check_coverage(instance: Instance, plan: Plan) -> None:
 
 
 def _check_sorties(instance: Instance, plan: Plan) -> None:
-    route, aboard_from = plan.truck_route, 0
+    route, aboard_from, access = plan.truck_route, 0, instance.access.tolist()
     for sortie in plan.sorties:
         first, last = sortie.launch_stop, sortie.rendezvous_stop
         if instance.drone is None:
             broken = "drone: {} is flown, but there is no drone"
-        elif instance.access[sortie.customer] == TRUCK_ONLY:
+        elif access[sortie.customer] == TRUCK_ONLY:
             broken = "access: {} serves a truck-only customer"
         elif not (0 <= first < len(route) and 0 <= last < len(route)):
             broken = "route: {} names a stop that the truck's route does not have"

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from gpu_brkga.errors import InputError
 
@@ -45,15 +48,17 @@ class Rules:
     @property
     def flight_limit(self) -> float:
         """The longest that the drone's two legs may take."""
-        return self.endurance * (1 + BATTERY_TOLERANCE / 2) - self.battery(0.0, 0.0)
+        return self.endurance * (1 + BATTERY_TOLERANCE / 2) - float(self.battery(0.0, 0.0))
 
     @property
     def drive_limit(self) -> float:
         """The longest that the truck may drive during a sortie."""
         return math.inf if self.name == "agatz" else self.flight_limit
 
-    def battery(self, drive: float, flight: float) -> float:
-        """The endurance that a sortie uses."""
+    def battery(self, drive: Any, flight: Any) -> Any:
+        """The endurance that a sortie uses, from floats or from arrays of them."""
         if self.name == "agatz":
             return flight
-        return max(drive, flight) + (self.overhead if self.name == "ponza" else self.recovery_time)
+        return np.maximum(drive, flight) + (
+            self.overhead if self.name == "ponza" else self.recovery_time
+        )

@@ -144,6 +144,8 @@ def default_effort(
     if seconds is None:
         return _UNTIMED_EFFORT
     moves = seconds * backend.moves_per_second * min(backend.teams, founders * stretches)
+    # An accepted move shifts the labels of its whole stretch.
+    moves /= 0.9 + customers / stretches / 600
     share = recipe.founding_share if stretches == 1 else recipe.long_founding_share
     most = recipe.most_effort_per_customer * customers
     return max(20, min(most, math.ceil(share * moves / (founders * customers))))

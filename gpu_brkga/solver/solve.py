@@ -35,7 +35,7 @@ from gpu_brkga.solver.settings import Settings, with_default_limits
 from gpu_brkga.version import VERSION
 
 # What the final split and replay take, which the search must leave time for.
-_FINISHING_SECONDS_PER_CUSTOMER = 3e-5
+_FINISHING_SECONDS_PER_CUSTOMER = 1.5e-5
 # How far a cost in ticks may be from the makespan, as a fraction.
 _TICK_ERROR = 1e-4
 

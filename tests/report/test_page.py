@@ -25,7 +25,10 @@ def height(page, selector):
 
 def test_with_leaflet_the_route_is_on_a_map_with_pop_ups(path):
     with browsing(path, serve_leaflet=True) as page:
-        assert height(page, ".leaflet-container") > 300 and height(page, "#drawing") == 0
+        assert (
+            height(page, "#frame") >= height(page, ".leaflet-container") > 300
+            and height(page, "#drawing") == 0
+        )
         assert len(texts(page, ".leaflet-container path[stroke-dasharray]")) == 1
         for node, name in enumerate(NAMES):
             page.value(
