@@ -31,12 +31,15 @@ DEVICE i64 price_sorties(const Problem& problem, const int* nodes, int count, in
   typename Times::Place places[kShare + 2];
   int legs[kShare + 1], hops[kShare + 1], drives[kShare];
   for (int at = 0; at < count + 2; ++at) places[at] = times.place(nodes[at]);
-  for (int at = 0; at <= count; ++at) legs[at] = times.truck(places[at], places[at + 1]);
+  if (problem.has_drone) {
+    for (int at = 0; at <= count; ++at) times.both(places[at], places[at + 1], legs[at], hops[at]);
+  } else {
+    for (int at = 0; at <= count; ++at) legs[at] = times.truck(places[at], places[at + 1]);
+  }
   i64 total = 0;
   for (int at = 1; at <= count; ++at) total += legs[at];
   if (!problem.has_drone) return total;
 
-  for (int at = 0; at <= count; ++at) hops[at] = times.drone(places[at], places[at + 1]);
   for (int at = 0; at < count; ++at) drives[at] = times.truck(places[at], places[at + 2]);
   if (!problem.plain_hover) {
     for (int at = 0; at < count; ++at) gains[at] = problem.hover[nodes[at + 1]];

@@ -10,6 +10,9 @@
 
 #include "common/types.cuh"
 
+// Only tables that no kernel writes are read through it.
+using Aliased = u64;
+
 DEVICE int leading_zeros(u32 word) { return __clz(static_cast<int>(word)); }
 DEVICE int lowest_bit(u32 word) { return __ffs(static_cast<int>(word)) - 1; }
 DEVICE int count_bits(u32 word) { return __popc(word); }

@@ -56,6 +56,24 @@ DEVICE Vector sort_lanes(Vector items) {
     return merge_lanes<kRun / 4>(compare_lanes<kRun - 1>(sort_lanes<kRun / 2>(items), Lanes{}));
 }
 
+// The steps of gaps 2 x `gap` and `gap` in one pass, which halves the loads and stores.
+DEVICE void compare_two_gaps(Vector* items, int count, int gap) {
+  for (int first = 0; first + gap < count; first = ((first | 3 * gap) + 1) & ~(3 * gap)) {
+    Vector* quarter = items + first;
+    if (first + 3 * gap < count) {
+      Vector four[4] = {quarter[0], quarter[gap], quarter[2 * gap], quarter[3 * gap]};
+      put_in_order(four[0], four[2]);
+      put_in_order(four[1], four[3]);
+      put_in_order(four[0], four[1]);
+      put_in_order(four[2], four[3]);
+      for (int index = 0; index < 4; ++index) quarter[index * gap] = four[index];
+    } else {
+      if (first + 2 * gap < count) put_in_order(quarter[0], quarter[2 * gap]);
+      put_in_order(quarter[0], quarter[gap]);
+    }
+  }
+}
+
 inline void sort_vectors(Vector* items, int count) {
   for (int index = 0; index < count; ++index) items[index] = sort_lanes<kWidth>(items[index]);
   for (int half = 1; half < count; half *= 2) {
@@ -66,14 +84,21 @@ inline void sort_vectors(Vector* items, int count) {
         items[middle + step] = partners<kWidth - 1>(high, Lanes{});
       }
     }
-    for (int gap = half / 2; gap; gap /= 2) {
-      for (int high = gap; high < count; high = (high + 1) | gap) {
-        put_in_order(items[high - gap], items[high]);
-      }
-    }
+    int gap = half / 2;
+    for (; gap > 1; gap /= 4) compare_two_gaps(items, count, gap / 2);
+    for (int high = 1; gap && high < count; high += 2) put_in_order(items[high - 1], items[high]);
     for (int index = 0; index < count; ++index)
       items[index] = merge_lanes<kWidth / 2>(items[index]);
   }
+}
+
+// Whether any of a vector's worth of words agrees with the next one above the index bits.
+DEVICE bool any_tie(const int* words, int index_mask) {
+  int least = 0x7fffffff;
+#pragma GCC unroll 1
+  for (int index = 0; index < kWidth; ++index)
+    least = lesser(least, words[index] ^ words[index + 1]);
+  return least <= index_mask;
 }
 
 // `digest` maps a value to 31 bits and must not fall as the value rises.
@@ -96,6 +121,8 @@ DEVICE void argsort_by(const Value* values, int count, int base, int* order, Dig
   for (int index = 1; index < count; ++index)
     ties += (words[index] ^ words[index - 1]) <= index_mask;
   for (int first = 0, last = 1; ties; first = last++) {
+    for (; last + kWidth <= count && !any_tie(words + first, index_mask); last += kWidth)
+      first += kWidth;
     while (last < count && (words[last] ^ words[first]) <= index_mask) ++last;
     if (last - first == 1) continue;
     ties -= last - first - 1;

@@ -15,6 +15,9 @@
 
 #include "common/types.cuh"
 
+// A word through which memory of another type may be read.
+typedef u64 __attribute__((may_alias)) Aliased;
+
 DEVICE int leading_zeros(u32 word) { return __builtin_clz(word); }
 DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
 DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }

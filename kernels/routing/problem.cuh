@@ -35,8 +35,7 @@ struct Rules {
 };
 
 struct Problem {
-  const int* truck_table;
-  const int* drone_table;
+  const int* table;  // [from][to]: the truck's time and, beside it if there is a drone, the drone's
   const Point* points;
   const int* hover;    // the drone's service time at each node, or -1 where it may not serve
   const int* near;     // kNear neighbours of each node, nearest first
@@ -55,10 +54,10 @@ struct Problem {
 class TableTimes {
  public:
   DEVICE TableTimes(const Problem& problem, bool backward = false)
-      : truck_(problem.truck_table),
-        drone_(problem.drone_table),
-        from_stride_(backward ? 1 : problem.nodes),
-        to_stride_(backward ? problem.nodes : 1) {}
+      : truck_(problem.table),
+        drone_(problem.table + problem.has_drone),
+        from_stride_((backward ? 1 : problem.nodes) << problem.has_drone),
+        to_stride_((backward ? problem.nodes : 1) << problem.has_drone) {}
 
   DEVICE int truck(int from, int to) const { return truck_[from * from_stride_ + to * to_stride_]; }
   DEVICE int drone(int from, int to) const { return drone_[from * from_stride_ + to * to_stride_]; }
@@ -66,6 +65,14 @@ class TableTimes {
   // A node as the times need it, for callers that look it up once for several legs.
   using Place = int;
   DEVICE Place place(int node) const { return node; }
+
+  // Both vehicles' times of a leg, in one load. There must be a drone.
+  DEVICE void both(int from, int to, int& by_truck, int& by_drone) const {
+    const u64 pair =
+        reinterpret_cast<const Aliased*>(truck_)[(from * from_stride_ + to * to_stride_) >> 1];
+    by_truck = static_cast<int>(pair);
+    by_drone = static_cast<int>(pair >> 32);
+  }
 
  private:
   const int* truck_;
@@ -88,6 +95,10 @@ class PointTimes {
   }
   DEVICE int drone(const Place& from, const Place& to) const {
     return ticks(problem_.drone_metric, from, to);
+  }
+  DEVICE void both(const Place& from, const Place& to, int& by_truck, int& by_drone) const {
+    by_truck = truck(from, to);
+    by_drone = drone(from, to);
   }
 
  private:

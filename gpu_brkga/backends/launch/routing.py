@@ -29,7 +29,7 @@ class DeviceProblem:
         self.symmetric, self.times = problem.symmetric, times_of(problem)
         unused = {"shape": 0, "factor": 0.0, "bias": 0.0, "unit": 0}
         members: dict[str, Any] = {
-            **dict.fromkeys(("truck_table", "drone_table", "points")),
+            **dict.fromkeys(("table", "points")),
             **{
                 name: on_device(device, getattr(neighbours, name)) if neighbours else None
                 for name in ("near", "links", "spacing")
@@ -44,9 +44,8 @@ class DeviceProblem:
             "plain_hover": not problem.hover[1:].any(),
         }
         if isinstance(problem.times, Tables):
-            truck = on_device(device, problem.times.truck)
-            drone = on_device(device, problem.times.drone) if problem.has_drone else truck
-            members.update(truck_table=truck, drone_table=drone)
+            tables = (problem.times.truck, problem.times.drone)[: 1 + problem.has_drone]
+            members["table"] = on_device(device, np.stack(tables, axis=-1))
         else:
             points = np.column_stack([problem.times.positions.view(np.int32), problem.times.tolls])
             members["points"] = on_device(device, points.view(np.uint8))
