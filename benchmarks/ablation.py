@@ -43,7 +43,7 @@ def with_error(gaps: list[float]) -> str:
 if __name__ == "__main__":
     parser = parser_for(__doc__)
     parser.add_argument("--wide", action="store_true")
-    parser.add_argument("--count", type=int, default=8, help="instances from each set")
+    parser.add_argument("--count", type=int, default=4, help="instances from each set")
     options = parser.parse_args()
     if options.wide:
         chosen = entries(options.instances, "agatz-250")[: options.count]

@@ -64,7 +64,7 @@ DEVICE void anneal_stretch(Team team, const AnnealArgs& args, Job job) {
       continue;
     }
     const int lane = lowest_bit(accepted);
-    const bool made = views.try_move(team, move_from(team, lane, move), team.from(lane, allowed));
+    views.try_move(team, move_from(team, lane, move), team.from(lane, allowed));
     next += lane + 1;
   }
   team.sync();

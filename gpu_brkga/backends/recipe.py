@@ -13,10 +13,6 @@ class Recipe:
     # Up to this many customers, every move is priced by a whole split.
     polished_whole: int = 18
 
-    # The fewest children in a generation, with a drone and without.
-    children: int = 4
-    tour_children: int = 8
-
     # The most work that a team does in one launch.
     moves_per_launch: int = 16384
     steps_per_launch: int = 8192
@@ -30,7 +26,7 @@ class Recipe:
     # Each child: crossover with donors, then a reheat of one region.
     donors: int = 3
     largest_group: float = 0.4
-    region: int = 50
+    region: int = 50  # customers, but see region_for
     region_moves: int = 400
     region_heat: float = 0.1
     region_chill: float = 0.012
@@ -43,8 +39,19 @@ class Recipe:
     race: float = 8.0
     patience: float = 12.0
 
-    # The founding's share of a time limit, for whole orders and for those cut into stretches, and
-    # the most moves per customer, per customer: a small instance gains more from founding again.
+    # The founding's share of a time limit, for whole orders and for those cut into stretches.
     founding_share: float = 0.35
     long_founding_share: float = 0.7
-    most_effort_per_customer: int = 20
+
+    # A small instance gains more from many brief foundings than from a few long ones, and so does
+    # a plain tour. These three say how much.
+
+    def children_for(self, customers: int, has_drone: bool) -> int:
+        """The fewest children in a generation."""
+        return 8 if not has_drone or self.polished_whole < customers < 80 else 4
+
+    def most_effort_for(self, customers: int) -> int:
+        return min(20 * customers, customers**3 // 500)
+
+    def region_for(self, customers: int) -> int:
+        return min(self.region, max(20, (customers + 1) // 2), customers)

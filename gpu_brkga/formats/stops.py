@@ -1,7 +1,6 @@
 """Stop lists: a table with a row for each place."""
 
 import math
-import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.formats.cells import Cells
 from gpu_brkga.formats.columns import Column, words_of
-from gpu_brkga.formats.table import Numbers, Row, Table, folded
+from gpu_brkga.formats.table import Row, Table, folded
 from gpu_brkga.model.instance import PAPER_DRONE_SPEED, PAPER_RULES, PAPER_TRUCK_SPEED, Instance
 from gpu_brkga.model.units import KILOGRAMS, SECONDS, SI, Quantity, convert
 
@@ -69,10 +69,6 @@ _MARKS = {
     ),
 }
 _TOTALS = {"total", "totals", "total:", "grand total"}
-_NUMERIC = ("lat", "lon", "x", "y", "weight", "service", "truck_service", "drone_service")
-_ANGLE = re.compile(
-    r"([NSEW]?)\s*([-+]?[\d.,]+)\s*(?:[\u00b0\u00ba]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*(?:([\d.,]+)\s*(?:[\"\u2033\u201d]|''))?)?)?\s*([NSEW]?)"
-)
 
 
 @dataclass(frozen=True)
@@ -98,11 +94,7 @@ class _Reader:
             for row in table.rows[header + 1 :]
             if row.cells != self._header.cells and not _is_comment(row)
         ]
-        numeric = [column.index for role, column in columns.items() if role in _NUMERIC]
-        self._number = Numbers(
-            table, lambda: (row.cell(index) for row in self._rows for index in numeric)
-        )
-        self._used: set[str] = set()
+        self._cells = Cells(table, columns, self._rows)
         self._remarks: list[str] = []
         if self._ends_in_total():
             self._remarks.append(f"Left out {table.row_word} {self._rows.pop().number}, a total")
@@ -136,11 +128,16 @@ class _Reader:
         geographic = "lat" in self._columns
         if geographic:
             points = [
-                [self._angle(row, "lat", "latitude", 90), self._angle(row, "lon", "longitude", 180)]
+                [
+                    self._cells.angle(row, "lat", "latitude", 90),
+                    self._cells.angle(row, "lon", "longitude", 180),
+                ]
                 for row in rows
             ]
         else:
-            points = [[self._coordinate(row, "x"), self._coordinate(row, "y")] for row in rows]
+            points = [
+                [self._cells.coordinate(row, "x"), self._cells.coordinate(row, "y")] for row in rows
+            ]
         instance = Instance.from_coordinates(
             points,
             metric="haversine" if geographic else "euclidean",
@@ -165,20 +162,16 @@ class _Reader:
         small = "lat" in self._columns
         with suppress(InputError):
             *values, last = (
-                self._number(row.cell(index), row, "", small=small) for row in self._rows
+                self._cells.number(row.cell(index), row, "", small=small) for row in self._rows
             )
             return math.isclose(sum(values), last, rel_tol=1e-4)
         return False
-
-    def _cell(self, row: Row, role: str) -> str:
-        self._used.add(role)
-        return row.cell(self._columns[role].index) if role in self._columns else ""
 
     def _depot(self) -> int:
         """The marked row, or else the first."""
         marked = []
         for at, row in enumerate(self._rows):
-            mark = folded(self._cell(row, "depot"))
+            mark = folded(self._cells.text(row, "depot"))
             if mark not in _MARKS:
                 raise self._table.error(
                     row, f"the depot marker must be yes, no or empty, not {mark!r}"
@@ -190,7 +183,7 @@ class _Reader:
             ]
             if _MARKS[mark] or "depot" in kinds:
                 marked.append(at)
-                self._used.add("kind")
+                self._cells.used.add("kind")
         if len(marked) > 1:
             first, second = (self._rows[at] for at in marked[:2])
             raise self._table.error(
@@ -201,7 +194,7 @@ class _Reader:
     def _names(self) -> list[list[str]]:
         """The ways to name the stops. The first is for people: names if they tell all apart."""
         ids, names = (
-            [unicodedata.normalize("NFC", self._cell(row, role)) for row in self._rows]
+            [unicodedata.normalize("NFC", self._cells.text(row, role)) for row in self._rows]
             for role in ("id", "name")
         )
         what, keys = ("id", ids) if any(ids) else ("name", names)
@@ -226,67 +219,17 @@ class _Reader:
             keys,
         ]
 
-    def _required(self, row: Row, role: str, what: str) -> str:
-        if text := self._cell(row, role):
-            return text
-        raise self._table.error(row, f"the {what} is missing")
-
-    def _coordinate(self, row: Row, role: str) -> float:
-        what = f"{role} coordinate"
-        return self._number(self._required(row, role, what), row, f"the {what}") * (
-            self._columns[role].unit or 1
-        )
-
-    def _angle(self, row: Row, role: str, what: str, limit: int) -> float:
-        """Decimal degrees, or degrees, minutes and seconds, with a sign or a compass letter."""
-        text = self._required(row, role, what)
-        match = _ANGLE.fullmatch(text.upper())
-        before, degrees, minutes, seconds, after = (
-            match.groups("") if match else ("", text, "", "", "")
-        )
-        if before + after not in ("", *("NS" if role == "lat" else "EW")):
-            raise self._table.error(row, f"{text!r} is not a {what}")
-        parts = [
-            self._number(part or "0", row, f"the {what}", small=True)
-            for part in (degrees, minutes, seconds)
-        ]
-        angle = abs(parts[0]) + parts[1] / 60 + parts[2] / 3600
-        if angle > limit:
-            hint = "; are latitude and longitude swapped?" if role == "lat" and angle <= 180 else ""
-            raise self._table.error(row, f"the {what} {text} is beyond {limit}{hint}")
-        negative = (
-            degrees.startswith("-")
-            or before + after in ("S", "W")
-            or self._columns[role].unit == -1
-        )
-        return -angle if negative else angle
-
-    def _amount(self, row: Row, role: str, what: str, units: dict[str, float]) -> float:
-        """In kilograms or seconds. A cell may have its own unit, or be a time on the clock."""
-        text = self._cell(row, role).lower()
-        if units is SECONDS and (clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text)):
-            return float(np.dot([int(part) for part in clock.groups()], [3600, 60, 1]))
-        number, unit = re.fullmatch(r"(?s)(.*?)\s*([a-z]*)", text).groups()  # type: ignore[union-attr]
-        if not text:
-            return 0.0
-        if unit not in units:
-            number, unit = text, ""
-        value = self._number(number, row, what)
-        if value < 0:
-            raise self._table.error(row, f"{what} is negative: {text}")
-        return value * (units[unit] if unit else self._columns[role].unit or 1)
-
     def _service(self, role: str) -> list[float] | None:
         role = role if role in self._columns else "service"
         if role not in self._columns:
             return None
-        return [self._amount(row, role, "the service time", SECONDS) for row in self._rows]
+        return [self._cells.amount(row, role, "the service time", SECONDS) for row in self._rows]
 
     def _access(self, max_payload: Quantity | None) -> list[str]:
         payload = self._payload(max_payload)
         kinds = ["truck"]
         for at, row in enumerate(self._rows):
-            text = self._cell(row, "access")
+            text = self._cells.text(row, "access")
             kind = _ACCESS.get(" ".join(words_of(text)))
             if at == 0:
                 if kind == "drone":
@@ -298,7 +241,7 @@ class _Reader:
                 )
             if (
                 payload is not None
-                and self._amount(row, "weight", "the weight", KILOGRAMS) > payload
+                and self._cells.amount(row, "weight", "the weight", KILOGRAMS) > payload
             ):
                 if kind == "drone":
                     raise self._table.error(
@@ -323,7 +266,9 @@ class _Reader:
         return payload * unit * (1 + 1e-12)
 
     def _notes(self) -> tuple[str, ...]:
-        used = {column.index: role for role, column in self._columns.items() if role in self._used}
+        used = {
+            column.index: role for role, column in self._columns.items() if role in self._cells.used
+        }
         titles = list(enumerate(self._header.cells))
         taken = [
             f"{title!r} as {used[index].replace('_', ' ')}"
@@ -335,7 +280,7 @@ class _Reader:
             f"Columns used: {', '.join(taken)}"
             + (f". Ignored: {', '.join(ignored)}" if ignored else "")
         ]
-        if "weight" in self._columns and "weight" not in self._used:
+        if "weight" in self._columns and "weight" not in self._cells.used:
             notes.append("Weights count only with --max-payload")
         return (*notes, *self._remarks)
 

@@ -15,7 +15,7 @@ _MOST_PAIRS = 2_000_000
 
 def require_reachable(instance: Instance) -> None:
     """Raise InputError, naming a customer that neither vehicle can serve."""
-    by_road = _on_the_road(instance)
+    by_road = on_the_road(instance)
     stops, stranded = np.flatnonzero(by_road), np.flatnonzero(~by_road)
     for customer, nearby in zip(stranded.tolist(), _nearby(instance, stranded, stops), strict=True):
         barred = instance.access[customer] == DRONE_ONLY
@@ -37,7 +37,7 @@ def require_reachable(instance: Instance) -> None:
         raise InputError(f"{describe(instance, customer)} {why}, and {cause}")
 
 
-def _on_the_road(instance: Instance) -> NDArray[np.bool_]:
+def on_the_road(instance: Instance) -> NDArray[np.bool_]:
     """Which nodes the truck can reach and return from."""
     allowed = instance.access != DRONE_ONLY
     if not isinstance(instance.truck, MatrixTimes):

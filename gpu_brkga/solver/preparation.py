@@ -51,7 +51,7 @@ def fitted(
     stretches = Cuts(
         task.recipe, problem.customers, problem.has_drone, problem.symmetric
     ).cross.pieces
-    fewest = task.recipe.children if problem.has_drone else task.recipe.tour_children
+    fewest = task.recipe.children_for(problem.customers, problem.has_drone)
     wanted = default_population(teams or backend.teams, fewest, stretches, settings.elite)
     # Children need more memory than elites, so an open share counts as none.
     shares = replace(task.breeding, elite=settings.elite or 1e-9)

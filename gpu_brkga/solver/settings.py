@@ -26,7 +26,7 @@ _UNTIMED_EFFORT = 1000
 
 @dataclass(frozen=True)
 class Settings:
-    """All that decides the course of a search. None is left open."""
+    """All that decides the course of a search. A setting of None is left open."""
 
     preset: str | None = None
     decoder: str | None = None
@@ -147,5 +147,7 @@ def default_effort(
     # An accepted move shifts the labels of its whole stretch.
     moves /= 0.9 + customers / stretches / 600
     share = recipe.founding_share if stretches == 1 else recipe.long_founding_share
-    most = recipe.most_effort_per_customer * customers
-    return max(20, min(most, math.ceil(share * moves / (founders * customers))))
+    most = recipe.most_effort_for(customers)
+    return max(
+        20, min(max(most, recipe.melting_effort), math.ceil(share * moves / (founders * customers)))
+    )

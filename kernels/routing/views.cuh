@@ -38,11 +38,11 @@ class Views {
   }
 
   // Makes the move unless it really costs more than `allowed`.
-  DEVICE bool try_move(Team team, const Move& move, int allowed) const {
+  DEVICE void try_move(Team team, const Move& move, int allowed) const {
     Draft drafts[4];
     for (int view = 0; view < count_; ++view) {
       drafts[view] = draft(team, view, move);
-      if (view == 0 && drafts[0].drive - drafts[0].gain > allowed) return false;
+      if (view == 0 && drafts[0].drive - drafts[0].gain > allowed) return;
     }
     for (int view = 0; view < count_; ++view) commit(team, view, drafts[view]);
     for (int at = move.before + 1 + team.rank; at < move.after; at += team.size)
@@ -53,7 +53,6 @@ class Views {
     const bool agree = total(0) == total(1) && (count_ == 2 || total(2) == total(3));
     team.sync();
     if (!agree) rebuild(team);
-    return true;
   }
 
  private:

@@ -48,6 +48,17 @@ def test_a_hundred_stops_with_ten_drone_only_ones_end_legal(rules, seed):
     )
 
 
+@pytest.mark.compiled
+def test_stops_with_no_road_are_searched_as_drone_only_ones():
+    marked = uniform(60, access=["drone"] * 8 + ["any"] * 52, endurance=30)
+    nodes = np.arange(61)
+    times = marked.truck.between(nodes[:, None], nodes)
+    times[1:9] = times[:, 1:9] = math.inf
+    unmarked = uniform(60, endurance=30, truck_times=times)
+    plans = [gb.solve(instance, generations=10, seed=1).plan for instance in (marked, unmarked)]
+    assert plans[1].makespan == pytest.approx(plans[0].makespan, rel=0.01)
+
+
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize("backend", HOST_BACKENDS)
 @pytest.mark.parametrize(

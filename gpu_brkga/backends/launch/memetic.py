@@ -87,7 +87,8 @@ class MemeticSearch:
         return 1 if self._small else math.ceil(moves / self._recipe.moves_per_launch)
 
     def _generations_for(self, children_per_region: float) -> int:
-        region = self._recipe.region if self._problem.has_drone else self._recipe.tour_region
+        recipe, problem = self._recipe, self._problem
+        region = recipe.region_for(problem.customers) if problem.has_drone else recipe.tour_region
         regions = max(1, self._cuts.cross.movable / region)
         return max(2, math.ceil(children_per_region * regions / self._task.breeding.new_count))
 
@@ -153,7 +154,7 @@ class MemeticSearch:
         if not self._problem.has_drone:
             improver.shorten(seed, min(recipe.steps_per_launch, 50 * customers), sweep=False)
         elif not self._small:
-            region = min(recipe.region, customers)
+            region = recipe.region_for(customers)
             improver.reheat(
                 seed,
                 region * recipe.region_moves,

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance
+from gpu_brkga.model.instance import TRUCK_ONLY, Instance
+from gpu_brkga.model.reach import on_the_road
 from gpu_brkga.model.travel import CoordinateTimes, MatrixTimes, Times
 
 Ints = NDArray[np.int32]
@@ -61,12 +62,15 @@ class TickProblem:
 
 
 def in_ticks(instance: Instance, nodes: NDArray[np.intp], watch: Watch) -> TickProblem:
-    truck, drone, rules = instance.truck, instance.drone or instance.truck, instance.rules
+    truck, rules = instance.truck, instance.rules
     flyable = instance.access[nodes] != TRUCK_ONLY
     has_drone = bool(instance.drone and flyable.any() and rules.flight_limit >= 0)
+    drone = instance.drone if instance.drone and has_drone else truck
     longest = _longest(truck) + instance.truck_service.max()
     if has_drone:
-        flight = min(_longest(drone) + instance.drone_service.max(), rules.flight_limit)
+        flight = _longest(drone) + instance.drone_service.max()
+        if isinstance(drone, MatrixTimes):
+            flight = min(flight, rules.flight_limit)
         longest = max(longest, flight, rules.overhead)
     # A power of two keeps whole numbers exact.
     scale = 2.0 ** min(math.floor(math.log2(LONGEST_LEG / longest)), 100) if longest else 1.0
@@ -74,14 +78,13 @@ def in_ticks(instance: Instance, nodes: NDArray[np.intp], watch: Watch) -> TickP
     def ticks(times: Any) -> Any:
         return np.rint(np.minimum(times * scale, NO_ROAD)).astype(np.int32)
 
-    barred = instance.access[nodes] == DRONE_ONLY
+    barred = ~on_the_road(instance)[nodes]
     tolls = np.where(barred, BARRED, ticks(instance.truck_service[nodes])).astype(np.int32)
     times: Tables | Points
     if (
         len(nodes) > MOST_NODES_TABULATED
         and isinstance(truck, CoordinateTimes)
         and isinstance(drone, CoordinateTimes)
-        and _longest(drone) * scale < BARRED
     ):
         times = _points(truck, drone, nodes, tolls, scale)
         symmetric = not instance.truck_service.any()
