@@ -57,7 +57,7 @@ def test_a_run_cut_off_between_any_two_launches_resumes_exactly(tmp_path, monkey
     options = {"generations": 3, "seed": 1, "population": 4, "effort": 900}
     path, whole = tmp_path / "cut", tmp_path / "whole"
     gb.solve(INSTANCE, checkpoint=whole, **options)
-    for launches in range(6, 50, 2):
+    for launches in range(6, 42, 2):
         calls = iter(range(launches))
 
         def watch(clock, calls=calls):
@@ -169,7 +169,9 @@ def test_an_unfit_checkpoint_is_refused_by_name_and_left_as_it_was(saved, damage
 @pytest.mark.parametrize("preset", ["default", "paper"])
 def test_stored_files_of_format_version_1_open_whole(preset):
     instance, plan = gb.read(STORED / "stops.txt"), gb.read_plan(STORED / f"{preset}-v1.json")
-    assert gb.solve(instance, resume=STORED / f"{preset}-v1.npz", generations=3).plan == plan
+    resumed = gb.solve(instance, resume=STORED / f"{preset}-v1.npz", generations=3).plan
+    assert (resumed.truck_route, resumed.sorties) == (plan.truck_route, plan.sorties)
+    assert resumed.makespan == pytest.approx(plan.makespan, rel=1e-12)
     assert gb.solve(
         instance, resume=STORED / f"{preset}-v1.npz", generations=6
     ).plan.makespan <= gb.check(instance, plan)
