@@ -27,7 +27,7 @@ class Pool {
   }
 
   ~Pool() {
-    calls_ = nullptr;
+    closing_ = true;
     announce();
     for (std::thread& worker : workers_) worker.join();
   }
@@ -39,9 +39,11 @@ class Pool {
     next_ = first;
     end_ = first + count;
     slots_ = count;
-    busy_ = static_cast<int>(workers_.size());
+    open_ = true;
     announce();
     work(0);
+    // A worker that the system has not let run yet stays out, and nobody waits for it.
+    open_ = false;
     wait_until([this] { return busy_ == 0; });
   }
 
@@ -77,7 +79,7 @@ class Pool {
 
   // Batches shrink toward the end, so that the threads finish together.
   void work(int slot) {
-    const int shares = 4 * static_cast<int>(workers_.size() + 1);
+    const int shares = 8 * static_cast<int>(workers_.size() + 1);
     for (;;) {
       const int batch = greater(1, (end_ - next_) / shares);
       const int first = next_.fetch_add(batch);
@@ -87,11 +89,13 @@ class Pool {
   }
 
   void serve(int slot) {
-    for (u64 seen = 0;; ++seen) {
+    for (u64 seen = 0;;) {
       wait_until([&] { return launches_ != seen; });
-      if (!calls_) return;
+      seen = launches_;
+      if (closing_) return;
+      ++busy_;
       // A launch of few tasks may have scratch memory for no more slots than that.
-      if (slot < slots_) work(slot);
+      if (open_ && slot < slots_) work(slot);
       if (--busy_ == 0) wake();
     }
   }
@@ -101,6 +105,7 @@ class Pool {
   std::condition_variable changed_;
   std::atomic<u64> launches_{0};
   std::atomic<int> next_{0}, busy_{0};
+  std::atomic<bool> open_{false}, closing_{false};
   const Call* calls_ = nullptr;
   int end_ = 0, slots_ = 0;
 };
