@@ -17,7 +17,7 @@ from gpu_brkga.backends.cpu.library import BUILD_VARIABLE, usable_builds
 from gpu_brkga.backends.selection import Choice, open_backend
 from gpu_brkga.diagnostics.throughput import Stage, rate_of, stage_of
 
-POPULATION, ROUNDS, SECONDS = 4096, 5, 0.12
+POPULATION, ROUNDS, SECONDS = 4096, 15, 0.12
 
 
 def ours(

@@ -34,6 +34,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
     # A large instance is millions of small objects with no cycles, which the collector would scan
     # over and over.
     gc.set_threshold(100_000)
+    # Nothing here multiplies matrices, and OpenBLAS's idle threads would spin on the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()

@@ -58,5 +58,5 @@ class Breeding:
 
     @property
     def bias_threshold(self) -> int:
-        """A gene comes from the elite parent when its random bits are below this."""
-        return round(self.bias * (1 << KEY_BITS))
+        """A gene comes from the elite parent when its 16 random bits are below this."""
+        return round(self.bias * (1 << 16))

@@ -1,7 +1,6 @@
 """What the engine asks of a back end, and the plain BRKGA built on that."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -76,28 +75,15 @@ class Search(Protocol):
 class PlainSearch:
     """Algorithm 1 of the paper. Elites keep their costs and are not decoded again."""
 
-    def __init__(
-        self,
-        population: Population,
-        decode: Decode,
-        start: Keys | None = None,
-        together: Callable[[], AbstractContextManager[object]] = nullcontext,
-    ) -> None:
-        """Breeding and decoding run in the context `together`, so that a back end can fuse them."""
-        self._together = together
+    def __init__(self, population: Population, decode: Decode, start: Keys | None = None) -> None:
         self.population = population
         self.memory: dict[str, int] = {}
         self._decode = decode
         self._start = start
 
     def step(self, number: int) -> bool:
-        breeding = self.population.breeding
         if number:
-            with self._together():
-                keys, costs = self.population.breed(
-                    number, breeding.elite_count, breeding.offspring_count
-                )
-                self._decode(keys[breeding.elite_count :], costs[breeding.elite_count :])
+            self._renew(number)
         else:
             keys, costs = self.population.breed(number, 0, 0)
             if self._start is not None:
@@ -105,6 +91,12 @@ class PlainSearch:
             self._decode(keys, costs)
         self.population.commit()
         return True
+
+    def _renew(self, number: int) -> None:
+        """Draft the next generation, with its costs."""
+        breeding = self.population.breeding
+        keys, costs = self.population.breed(number, breeding.elite_count, breeding.offspring_count)
+        self._decode(keys[breeding.elite_count :], costs[breeding.elite_count :])
 
 
 def keys_of(orders: NDArray[np.integer]) -> Keys:

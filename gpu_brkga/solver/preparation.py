@@ -28,7 +28,8 @@ def build_task(
 ) -> RoutingTask:
     """The task, with its population and effort still open."""
     assert settings.decoder
-    problem = in_ticks(instance, nodes, clock.watch)
+    greedy_only = not settings.improve and (settings.decoder == "greedy" or not instance.drone)
+    problem = in_ticks(instance, nodes, clock.watch, greedy_only=greedy_only)
     task = RoutingTask(problem, settings.breeding, settings.decoder, recipe=recipe)
     if initial:
         task = replace(task, start=keys_of(np.argsort(nodes)[order_of(initial)] - 1))

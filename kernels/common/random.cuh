@@ -12,18 +12,22 @@ struct Seed {
 // Keeps apart the draws that one row makes for different ends.
 enum Purpose : u32 { kGenes = 0, kParents = 1, kMoves = 2, kRegion = 3, kPolish = 4 };
 
+// `Word` is u32 or, on a CPU, a vector of them.
+template <class Word>
 struct Words {
-  u32 word[4];
+  Word word[4];
 };
 
 // Philox4x32-10, from Salmon, Moraes, Dror and Shaw, "Parallel random numbers" (2011).
-DEVICE Words philox(Seed seed, Purpose purpose, u32 row, u32 draw) {
-  u32 first = draw, second = row, third = seed.step, fourth = seed.island << 8 | purpose;
+template <class Word = u32, class Index>
+DEVICE Words<Word> philox(Seed seed, Purpose purpose, u32 row, Index draw) {
+  Word first = draw, second = Word{} + row, third = Word{} + seed.step;
+  Word fourth = Word{} + (seed.island << 8 | purpose);
   UNROLL
   for (u32 round = 0; round < 10; ++round) {
-    const u32 next_first =
+    const Word next_first =
         high_product(0xCD9E8D57u, third) ^ second ^ (seed.low + round * 0x9E3779B9u);
-    const u32 next_third =
+    const Word next_third =
         high_product(0xD2511F53u, first) ^ fourth ^ (seed.high + round * 0xBB67AE85u);
     second = 0xCD9E8D57u * third;
     fourth = 0xD2511F53u * first;
@@ -51,7 +55,7 @@ struct Stream {
 };
 
 DEVICE Stream open_stream(Seed seed, Purpose purpose, int task) {
-  const Words words = philox(seed, purpose, task, 0);
+  const auto words = philox(seed, purpose, task, 0);
   return {static_cast<u64>(words.word[0]) << 32 | words.word[1]};
 }
 

@@ -17,10 +17,17 @@ DEVICE int leading_zeros(u32 word) { return __clz(static_cast<int>(word)); }
 DEVICE int lowest_bit(u32 word) { return __ffs(static_cast<int>(word)) - 1; }
 DEVICE int count_bits(u32 word) { return __popc(word); }
 DEVICE u32 high_product(u32 left, u32 right) { return __umulhi(left, right); }
+DEVICE float as_float(u32 bits) { return __uint_as_float(bits); }
 DEVICE float square_root(float value) { return __fsqrt_rn(value); }
 DEVICE float magnitude(float value) { return fabsf(value); }
+DEVICE u32 singly(u32 index) { return index; }
 // Other warps hide the wait for memory.
 DEVICE void prefetch(const float*, int) {}
+
+// The random draws that a thread makes at once.
+using Draws = u32;
+inline constexpr int kDrawsAtOnce = 1;
+DEVICE Draws draws_from(u32 first) { return first; }
 
 // A warp. All 32 lanes make every call; only sync() orders their memory accesses.
 struct Team {
@@ -46,6 +53,9 @@ struct Team {
     return value;
   }
 };
+
+// A bit for each of 32 values, set where it is above 0. Each lane brings one.
+DEVICE u32 positives(Team team, const int* values) { return team.vote(values[0] > 0); }
 
 // A whole block, for the sorts.
 struct Block {

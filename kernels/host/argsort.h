@@ -6,20 +6,11 @@
 #include <utility>
 #include <vector>
 
-#if defined(__AVX512F__)
-constexpr int kWidth = 16;
-#elif defined(__AVX2__)
-constexpr int kWidth = 8;
-#else
-constexpr int kWidth = 4;
-#endif
+#include "host/vectors.h"
 
-// Signed, because SSE2 compares no unsigned integers.
-typedef int Vector __attribute__((vector_size(4 * kWidth), may_alias));
 struct alignas(64) Line {
   int word[16];
 };
-using Lanes = std::make_integer_sequence<int, kWidth>;
 
 template <int kMask, int... kLane>
 DEVICE Vector partners(Vector items, std::integer_sequence<int, kLane...>) {
@@ -117,6 +108,9 @@ DEVICE void argsort_by(const Value* values, int count, int base, int* order, Dig
 
   INDEPENDENT
   for (int index = 0; index < count; ++index) order[index] = base + (words[index] & index_mask);
+  const auto before = [=](int left, int right) {
+    return std::pair(values[left - base], left) < std::pair(values[right - base], right);
+  };
   int ties = 0;
   for (int index = 1; index < count; ++index)
     ties += (words[index] ^ words[index - 1]) <= index_mask;
@@ -126,9 +120,9 @@ DEVICE void argsort_by(const Value* values, int count, int base, int* order, Dig
     while (last < count && (words[last] ^ words[first]) <= index_mask) ++last;
     if (last - first == 1) continue;
     ties -= last - first - 1;
-    std::sort(order + first, order + last, [=](int left, int right) {
-      return std::pair(values[left - base], left) < std::pair(values[right - base], right);
-    });
+    // Equal values, of which a converged population has many, are in order already.
+    if (!std::is_sorted(order + first, order + last, before))
+      std::sort(order + first, order + last, before);
   }
 }
 

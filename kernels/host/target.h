@@ -22,8 +22,15 @@ DEVICE int leading_zeros(u32 word) { return __builtin_clz(word); }
 DEVICE int lowest_bit(u32 word) { return __builtin_ctz(word); }
 DEVICE int count_bits(u32 word) { return __builtin_popcount(word); }
 DEVICE u32 high_product(u32 left, u32 right) { return static_cast<u64>(left) * right >> 32; }
+DEVICE float as_float(u32 bits) { return __builtin_bit_cast(float, bits); }
 DEVICE float square_root(float value) { return __builtin_sqrtf(value); }
 DEVICE float magnitude(float value) { return __builtin_fabsf(value); }
+// Keeps a look-up by this index out of vector code. Gather instructions are slower than single
+// loads on AMD, and on Intel with the microcode against the Downfall flaw.
+DEVICE u64 singly(u64 index) {
+  asm("" : "+r"(index));
+  return index;
+}
 // Starts to load the head of a row, from which the processor goes on by itself.
 DEVICE void prefetch(const float* row, int count) {
   for (int at = 0; at < lesser(count, 256); at += 16) __builtin_prefetch(row + at);
@@ -42,3 +49,4 @@ using Block = Solo;
 #define BLOCK_KERNEL TEAM_KERNEL
 
 #include "host/argsort.h"
+#include "host/vectors.h"

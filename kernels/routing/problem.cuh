@@ -48,6 +48,7 @@ struct Problem {
   int has_drone;
   int symmetric;
   int plain_hover;  // whether `hover` is 0 for every customer, which spares the look-ups
+  int toll_free;    // likewise, whether every point's toll is 0
 };
 
 // With `backward` set, a leg from a to b takes the time of the one from b to a.
@@ -62,61 +63,44 @@ class TableTimes {
   DEVICE int truck(int from, int to) const { return truck_[from * from_stride_ + to * to_stride_]; }
   DEVICE int drone(int from, int to) const { return drone_[from * from_stride_ + to * to_stride_]; }
 
-  // A node as the times need it, for callers that look it up once for several legs.
-  using Place = int;
-  DEVICE Place place(int node) const { return node; }
-
-  // Both vehicles' times of a leg, in one load. There must be a drone.
-  DEVICE void both(int from, int to, int& by_truck, int& by_drone) const {
-    const u64 pair =
-        reinterpret_cast<const Aliased*>(truck_)[(from * from_stride_ + to * to_stride_) >> 1];
-    by_truck = static_cast<int>(pair);
-    by_drone = static_cast<int>(pair >> 32);
-  }
-
  private:
   const int* truck_;
   const int* drone_;
   int from_stride_, to_stride_;
 };
 
+DEVICE float distance_between(int shape, const Point& start, const Point& end) {
+  const float dx = start.x - end.x, dy = start.y - end.y;
+  if (shape == kEuclidean) return square_root(dx * dx + dy * dy);
+  if (shape == kManhattan) return magnitude(dx) + magnitude(dy);
+  // The arc over a chord of the unit sphere, by its series: libm differs between targets.
+  const float dz = start.z - end.z, square = dx * dx + dy * dy + dz * dz;
+  const float series =
+      1 / 24.f + square * (3 / 640.f + square * (5 / 7168.f + square * (35 / 294912.f)));
+  return square_root(square) * (1 + square * series);
+}
+
+DEVICE int ticks_for(const Metric& metric, float distance) {
+  return static_cast<int>(distance * metric.factor + metric.bias) * metric.unit;
+}
+
 class PointTimes {
  public:
   DEVICE PointTimes(const Problem& problem, bool backward = false)
       : problem_(problem), from_mask_(backward ? -1 : kBarred), to_mask_(backward ? kBarred : -1) {}
 
-  DEVICE int truck(int from, int to) const { return truck(place(from), place(to)); }
-  DEVICE int drone(int from, int to) const { return drone(place(from), place(to)); }
-
-  using Place = Point;
-  DEVICE const Place& place(int node) const { return problem_.points[node]; }
-  DEVICE int truck(const Place& from, const Place& to) const {
-    return ticks(problem_.truck_metric, from, to) + (from.toll & from_mask_) + (to.toll & to_mask_);
+  DEVICE int truck(int from, int to) const {
+    const Point &start = problem_.points[from], &end = problem_.points[to];
+    return ticks(problem_.truck_metric, start, end) + (start.toll & from_mask_) +
+           (end.toll & to_mask_);
   }
-  DEVICE int drone(const Place& from, const Place& to) const {
-    return ticks(problem_.drone_metric, from, to);
-  }
-  DEVICE void both(const Place& from, const Place& to, int& by_truck, int& by_drone) const {
-    by_truck = truck(from, to);
-    by_drone = drone(from, to);
+  DEVICE int drone(int from, int to) const {
+    return ticks(problem_.drone_metric, problem_.points[from], problem_.points[to]);
   }
 
  private:
   DEVICE static int ticks(const Metric& metric, const Point& start, const Point& end) {
-    const float dx = start.x - end.x, dy = start.y - end.y;
-    float distance;
-    if (metric.shape == kEuclidean) {
-      distance = square_root(dx * dx + dy * dy);
-    } else if (metric.shape == kManhattan) {
-      distance = magnitude(dx) + magnitude(dy);
-    } else {
-      // The arc over a chord of the unit sphere, by its series: libm differs between targets.
-      const float dz = start.z - end.z, square = dx * dx + dy * dy + dz * dz;
-      const float series =
-          1 / 24.f + square * (3 / 640.f + square * (5 / 7168.f + square * (35 / 294912.f)));
-      distance = square_root(square) * (1 + square * series);
-    }
-    return static_cast<int>(distance * metric.factor + metric.bias) * metric.unit;
+    return ticks_for(metric, distance_between(metric.shape, start, end));
   }
 
   const Problem& problem_;

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 import gpu_brkga as gb
 from gpu_brkga.backends.cpu.library import BUILD_VARIABLE, BUILDS, usable_builds
 from gpu_brkga.backends.numpy.philox import philox
+from gpu_brkga.backends.prepare import ticks
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.assignment import assign
@@ -98,6 +99,31 @@ def test_times_computed_from_points_match_the_replay_and_numpy(build, metric, de
     (cost,) = decode(build, instance, [order], decoder)
     assert cost == pytest.approx(assign(instance, order, decoder).makespan, rel=1e-6)
     assert cost == decode(opened("numpy"), instance, [order], decoder)[0]
+
+
+@pytest.mark.parametrize("tabulated", [0, 600], ids=["points", "tables"])
+@pytest.mark.parametrize("drone", [False, True])
+def test_every_build_decodes_greedily_as_numpy_does(build, monkeypatch, tabulated, drone):
+    monkeypatch.setattr(ticks, "MOST_NODES_TABULATED", tabulated)
+    for customers in [*range(1, 35), 239, 240, 255, 256, 257, 511, 512, 513]:
+        random = np.random.default_rng(customers)
+        access = random.choice(["any", "any", "truck", "drone"][: 3 + customers % 2], customers)
+        options = {"rules": "ponza", "launch_time": 1} if drone else {"no_drone": True}
+        instance = uniform(customers, access=list(access), **options)
+        orders = [random.permutation(customers) + 1 for _ in range(3)]
+        expected = decode(opened("numpy"), instance, orders, "greedy")
+        assert (decode(build, instance, orders, "greedy") == expected).all(), customers
+
+
+@pytest.mark.compiled
+def test_threads_that_outnumber_the_cores_miss_no_task():
+    """Most workers then come late to a launch, or not at all."""
+    settings = {"preset": "paper", "population": 64, "generations": 300, "stall": 0, "seed": 1}
+    alone, crowded = (
+        gb.solve(uniform(40), backend="cpu", threads=threads, **settings) for threads in (1, 48)
+    )
+    assert crowded.plan == alone.plan
+    assert [now.best for now in crowded.history] == [now.best for now in alone.history]
 
 
 @pytest.mark.compiled

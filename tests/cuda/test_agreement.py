@@ -16,9 +16,31 @@ from tests.oracle import RULES, random_case
 from tests.support import uniform
 
 MEMETIC = Settings("default", seed=2, population=3, effort=2)
-# Both sides of: one warp, the whole polish, the exhaustive split, one deal of genes, the tables,
-# one block's pairs, and the sort in shared memory.
-EDGES = [1, 2, 3, 18, 19, 24, 25, 31, 32, 33, 127, 128, 129, 599, 600, 1023, 1024, 1025, 4096, 4097]
+# Both sides of: one warp, the whole polish, the exhaustive split, a mutant's deal of genes, the
+# tables, an offspring's deal, one block's pairs, and the sort in shared memory.
+EDGES = [
+    1,
+    2,
+    3,
+    18,
+    19,
+    24,
+    25,
+    31,
+    32,
+    33,
+    128,
+    129,
+    149,
+    150,
+    256,
+    257,
+    1023,
+    1024,
+    1025,
+    4096,
+    4097,
+]
 
 
 @pytest.mark.parametrize("case", cases(), ids=lambda case: case.name)

@@ -67,8 +67,8 @@ def test_every_kernel_runs_clean(sanitizer):
         (
             "address",
             "breed.cu",
-            "drawn[word * kShare + index]",
-            "drawn[word * kShare + index + 1]",
+            "drawn[part][group] =",
+            "drawn[part + 1][group] =",
             "out of bounds",
         ),
         (

@@ -63,6 +63,7 @@ inline int __popc(unsigned word) { return __builtin_popcount(word); }
 inline unsigned __umulhi(unsigned left, unsigned right) { return 1ULL * left * right >> 32; }
 inline float __fsqrt_rn(float value) { return __builtin_sqrtf(value); }
 inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigned, value); }
+inline float __uint_as_float(unsigned bits) { return __builtin_bit_cast(float, bits); }
 #define fabsf __builtin_fabsf
 
 // What a launch needs to know of a kernel, taken from its real type.

@@ -2,9 +2,11 @@
 
 import ctypes
 import math
+import struct
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,11 @@ from numpy.typing import DTypeLike
 
 from gpu_brkga.backends.cpu.library import load
 from gpu_brkga.backends.host import free_memory
-from gpu_brkga.backends.launch.device import Launch
-from gpu_brkga.backends.launch.signature import Arguments, signature_of
+from gpu_brkga.backends.launch.device import Call
 
 _ALIGNMENT = 64
+# `Call` in kernels/host/pool.h, padded to the alignment of a pointer.
+_CALL = struct.Struct("PPi0P")
 # The clock is read after about this many microseconds of work.
 _WORK_BETWEEN_WATCHES = 100_000
 
@@ -26,7 +29,6 @@ class CpuDevice:
         self.xp: Any = np
         self.hardware = f"{threads} thread{'s' * (threads > 1)}, {build}"
         self.watch: Callable[[], None] = lambda: None
-        self._held: list[tuple[Launch, np.ndarray]] | None = None
         self._library = load(build)
         self._pool = self._library.pool_open(threads)
         weakref.finalize(self, self._library.pool_close, self._pool)
@@ -53,57 +55,32 @@ class CpuDevice:
     def download(self, array: np.ndarray) -> np.ndarray:
         return array.copy()
 
-    def run(self, launch: Launch, arguments: Arguments) -> None:
-        call = (launch, signature_of(launch.kernel).pack(arguments, _address))
-        if self._held is None:
-            self._run_together([call])
-        else:
-            self._held.append(call)
+    def address(self, array: np.ndarray) -> int:
+        """A launch needs many, and the first way is several times quicker where it applies."""
+        if array.flags.writeable and array.size:
+            return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+        return int(array.ctypes.data)
 
-    @contextmanager
-    def row_by_row(self) -> Iterator[None]:
-        held: list[tuple[Launch, np.ndarray]] = []
-        self._held = held
-        try:
-            yield
-        finally:
-            self._held = None
-        self._run_together(held)
-
-    def synchronize(self) -> None:
-        """Launches are over when they return."""
-
-    def _run_together(self, calls: list[tuple[Launch, np.ndarray]]) -> None:
-        launches = [launch for launch, _ in calls]
-        tasks = max(launch.tasks for launch in launches)
-        table = (_Call * (len(calls) + 1))()
-        for entry, (launch, packed) in zip(table, calls, strict=False):
-            kernel = getattr(self._library, f"{launch.kernel}_{launch.times}".rstrip("_"))
-            entry.kernel, entry.args = ctypes.cast(kernel, ctypes.c_void_p), _address(packed)
-            entry.skipped = tasks - launch.tasks
-        work = sum(launch.work for launch in launches)
+    def run(self, *calls: Call) -> None:
+        tasks = max(call.launch.tasks for call in calls)
+        table, work, slots = b"", 0.0, self.teams
+        for call in calls:
+            launch = call.launch
+            kernel = _entry_point(self._library, launch.kernel, launch.times)
+            table += _CALL.pack(kernel, self.address(call.packed), tasks - launch.tasks)
+            work, slots = work + launch.work, min(slots, launch.slots or slots)
+        table += bytes(_CALL.size)
         batch = self.teams * math.ceil(_WORK_BETWEEN_WATCHES / max(work, 0.1))
-        # A launch of k tasks uses only the first k slots.
-        batch = min(
-            [
-                batch,
-                *(
-                    launch.slots
-                    for launch in launches
-                    if launch.slots and launch.slots < self.teams
-                ),
-            ]
-        )
+        if slots < self.teams:
+            batch = slots  # a launch of k tasks uses only the first k slots
         for first in range(0, tasks, batch):
             self.watch()
             self._library.pool_run(self._pool, table, first, min(batch, tasks - first))
 
-
-class _Call(ctypes.Structure):
-    """`Call` in kernels/host/pool.h."""
-
-    _fields_ = (("kernel", ctypes.c_void_p), ("args", ctypes.c_void_p), ("skipped", ctypes.c_int))
+    def synchronize(self) -> None:
+        """Launches are over when they return."""
 
 
-def _address(array: np.ndarray) -> int:
-    return int(array.ctypes.data)
+@cache
+def _entry_point(library: ctypes.CDLL, kernel: str, times: str) -> int | None:
+    return ctypes.cast(getattr(library, f"{kernel}_{times}".rstrip("_")), ctypes.c_void_p).value

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import DTypeLike
 
 from gpu_brkga.backends.cuda.build import OPTIONS, launch_shape, source_of
 from gpu_brkga.backends.cuda.probe import choose_gpu, first_line, import_cupy, require_driver
-from gpu_brkga.backends.launch.device import Launch
-from gpu_brkga.backends.launch.signature import Arguments, signature_of
+from gpu_brkga.backends.launch.device import Call, Launch, run_once
+from gpu_brkga.backends.launch.signature import signature_of
 from gpu_brkga.errors import BackendError
 
 # Warps that every supported multiprocessor can hold at once, even at 255 registers a thread.
@@ -81,8 +81,18 @@ class CudaDevice:
         self._queued = 0.0
         return array.get()
 
-    def run(self, launch: Launch, arguments: Arguments) -> None:
-        packed = signature_of(launch.kernel).pack(arguments, _address)
+    def address(self, array: Any) -> int:
+        return int(array.data.ptr)
+
+    def run(self, *calls: Call) -> None:
+        for call in calls:
+            self._launch(call.launch, call.packed)
+
+    def synchronize(self) -> None:
+        self.xp.cuda.get_current_stream().synchronize()
+        self._queued = 0.0
+
+    def _launch(self, launch: Launch, packed: np.ndarray) -> None:
         kernel = self._kernel(launch.kernel, launch.times)
         waves = max(1, int(_WORK_PER_LAUNCH / max(launch.work, 0.1)))
         batch = min(self.teams * waves, launch.slots or launch.tasks)
@@ -96,13 +106,6 @@ class CudaDevice:
                 (blocks,), (threads,), (packed, np.int32(first), np.int32(count)), shared_mem=shared
             )
             self._queued += launch.work * math.ceil(count / self.teams)
-
-    def row_by_row(self) -> AbstractContextManager[object]:
-        return nullcontext()
-
-    def synchronize(self) -> None:
-        self.xp.cuda.get_current_stream().synchronize()
-        self._queued = 0.0
 
     def _kernel(self, name: str, times: str) -> Any:
         if (name, times) not in self._kernels:
@@ -124,13 +127,10 @@ class CudaDevice:
         """CuPy is lazy, so only a real launch shows that the GPU works."""
         keys, order = self.empty((1, 3), np.float32), self.empty((1, 3), np.int32)
         self.upload(keys, np.array([[0.5, 0.75, 0.25]], dtype=np.float32))
-        self.run(
+        run_once(
+            self,
             Launch("sort_keys", 1, 1, sorted_items=3),
             {"keys": keys, "orders": order, "genes": 3, "framed": 0},
         )
         if self.download(order).tolist() != [[2, 0, 1]]:
             raise BackendError("the GPU gave a wrong result: use --backend cpu, and report it")
-
-
-def _address(array: Any) -> int:
-    return int(array.data.ptr)

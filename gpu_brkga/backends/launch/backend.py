@@ -9,6 +9,7 @@ import numpy as np
 from gpu_brkga.backends.launch.device import Device
 from gpu_brkga.backends.launch.improvement import Cuts
 from gpu_brkga.backends.launch.memetic import MemeticSearch
+from gpu_brkga.backends.launch.plain import PreparedSearch
 from gpu_brkga.backends.launch.population import DevicePopulation, sort_keys
 from gpu_brkga.backends.launch.routing import (
     LABEL_BYTES,
@@ -21,7 +22,7 @@ from gpu_brkga.backends.memory import largest_population, require_fit
 from gpu_brkga.backends.prepare.ticks import Tables
 from gpu_brkga.backends.task import RoutingTask
 from gpu_brkga.engine.breeding import Breeding
-from gpu_brkga.engine.search import Array, PlainSearch, Population, Search
+from gpu_brkga.engine.search import Array, Population, Search
 from gpu_brkga.engine.stopping import Clock
 
 _ENGINE_KERNELS = ("breed", "sort_keys", "rank")
@@ -54,7 +55,7 @@ class KernelBackend:
             return MemeticSearch(problem, task, clock)
         population = DevicePopulation(self.device, task.breeding, problem.customers)
         decoder = DeviceDecoder(problem, task.decoder, task.breeding.population)
-        return PlainSearch(population, decoder, task.start, self.device.row_by_row)
+        return PreparedSearch(population, decoder, task.start)
 
     def population(self, breeding: Breeding, genes: int, clock: Clock) -> Population:
         require_fit(

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_brkga.backends.launch.signature import Arguments
+from gpu_brkga.backends.launch.signature import Arguments, signature_of
 from gpu_brkga.engine.search import Array
 
 
@@ -20,6 +20,15 @@ class Launch:
     times: str = ""  # TableTimes or PointTimes, for a routing kernel
     slots: int | None = None  # how many tasks the scratch memory serves at once
     sorted_items: int = 0  # for a block kernel
+
+
+@dataclass(frozen=True)
+class Call:
+    """A launch whose arguments are checked and packed. It may be run many times."""
+
+    launch: Launch
+    packed: np.ndarray
+    arguments: Arguments  # which keeps the arrays alive
 
 
 class Device(Protocol):
@@ -41,13 +50,21 @@ class Device(Protocol):
 
     def download(self, array: Array) -> np.ndarray: ...
 
-    def run(self, launch: Launch, arguments: Arguments) -> None: ...
+    def address(self, array: Array) -> int: ...
 
-    def row_by_row(self) -> AbstractContextManager[object]:
-        """A context for launches whose task k, counted from the end, needs only the earlier
-        launches' task k. The device may then interleave them; they are over when it closes."""
+    def run(self, *calls: Call) -> None:
+        """Task k of a call, counted from the end, may need only task k of the earlier calls, so
+        that the device is free to interleave them."""
 
     def synchronize(self) -> None: ...
+
+
+def prepare(device: Device, launch: Launch, arguments: Arguments) -> Call:
+    return Call(launch, signature_of(launch.kernel).pack(arguments, device.address), arguments)
+
+
+def run_once(device: Device, launch: Launch, arguments: Arguments) -> None:
+    device.run(prepare(device, launch, arguments))
 
 
 def on_device(device: Device, values: np.ndarray) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_brkga.backends.launch.device import Launch
+from gpu_brkga.backends.launch.device import Launch, run_once
 from gpu_brkga.backends.launch.routing import LABEL_BYTES, DeviceProblem
 from gpu_brkga.backends.recipe import Recipe
 from gpu_brkga.engine.search import Array
@@ -160,7 +160,9 @@ class Improver:
     def write_keys(self, keys: Array) -> None:
         genes = self._problem.customers
         launch = Launch("write_keys", self._rows, 0.002 * genes)
-        self._problem.device.run(launch, {"orders": self.orders, "keys": keys, "genes": genes})
+        run_once(
+            self._problem.device, launch, {"orders": self.orders, "keys": keys, "genes": genes}
+        )
 
     def _anneal(
         self,
@@ -185,7 +187,8 @@ class Improver:
     def _cut(self, cut: Cut, seed: Seed) -> dict[str, Any]:
         cutting = {"homes": self._homes, **cut.at(seed["step"])}
         if not cut.whole:
-            self._problem.device.run(
+            run_once(
+                self._problem.device,
                 Launch("locate", self._rows * cutting["count"], 0.002 * cut.length),
                 {
                     "orders": self.orders,
@@ -198,14 +201,9 @@ class Improver:
 
     def _run(self, kernel: str, cutting: dict[str, Any], work: float, **arguments: Any) -> None:
         tasks = self._rows * cutting["count"]
-        self._problem.run(
-            kernel,
-            tasks,
-            work,
-            self._slots,
-            cutting=cutting,
-            workspace=self._workspace,
-            **arguments,
+        arguments.update(cutting=cutting, workspace=self._workspace)
+        self._problem.device.run(
+            self._problem.prepare(kernel, tasks, work, self._slots, **arguments)
         )
 
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from gpu_brkga.backends.launch.device import Launch
+from gpu_brkga.backends.launch.device import Launch, run_once
 from gpu_brkga.backends.launch.improvement import Cuts, Improver
 from gpu_brkga.backends.launch.population import DevicePopulation, sort_keys
 from gpu_brkga.backends.launch.routing import DeviceDecoder, DeviceProblem
@@ -166,7 +166,8 @@ class MemeticSearch:
             improver.polish(seed, moves, (recipe.polish_heat, 0))
         keys, costs = population.breed(number, self._elites, 0)
         self._write_back(keys, costs)
-        self._problem.device.run(
+        run_once(
+            self._problem.device,
             Launch("crowd", self._elites, 0.01 * keys.shape[0]),
             {
                 "costs": costs,

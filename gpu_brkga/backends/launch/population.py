@@ -2,18 +2,23 @@
 
 import numpy as np
 
-from gpu_brkga.backends.launch.device import Device, Launch, on_device
+from gpu_brkga.backends.launch.device import Call, Device, Launch, on_device, prepare
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.search import WORST_COST, Array, Generation, Keys
 
 
-def sort_keys(device: Device, keys: Array, orders: Array) -> None:
+def prepare_sort(device: Device, keys: Array, orders: Array) -> Call:
     """Argsort each row. An order two entries wider than its keys is framed by the depot."""
     rows, genes = keys.shape
-    device.run(
+    return prepare(
+        device,
         Launch("sort_keys", rows, genes * (0.01 if genes < 4000 else 0.1), sorted_items=genes),
         {"keys": keys, "orders": orders, "genes": genes, "framed": orders.shape[1] > genes},
     )
+
+
+def sort_keys(device: Device, keys: Array, orders: Array) -> None:
+    device.run(prepare_sort(device, keys, orders))
 
 
 class DevicePopulation:
@@ -22,7 +27,7 @@ class DevicePopulation:
     def __init__(self, device: Device, breeding: Breeding, genes: int) -> None:
         self.breeding = breeding
         self.champion_cost = WORST_COST
-        self._device, self._genes = device, genes
+        self.device, self._genes = device, genes
         rows = breeding.population
         self.keys, self._draft_keys = (
             device.empty((rows + 1, genes), np.float32) for _ in range(2)
@@ -34,62 +39,64 @@ class DevicePopulation:
         self._best = on_device(device, np.full(2, WORST_COST, dtype=np.int64))
         device.upload(self.keys[rows], np.zeros(genes, dtype=np.float32))
         self._started = False
+        self.side = 0  # which of the two buffers holds the population
+        self._rankings: dict[tuple[int, int], Call] = {}
+
+    @property
+    def draft(self) -> tuple[Array, Array]:
+        return self._draft_keys[:-1], self._draft_costs
 
     def seed(self, step: int) -> dict[str, int]:
         high, low = divmod(self.breeding.seed, 1 << 32)
         return {"low": low, "high": high, "island": self.breeding.island, "step": step % (1 << 32)}
 
     def breed(self, step: int, elites: int, offspring: int) -> tuple[Array, Array]:
-        return self._draft(step, self.ranking, elites, offspring)
+        self.device.run(self.prepare_breed(step, elites, offspring))
+        return self.draft
+
+    def prepare_breed(self, step: int, elites: int, offspring: int) -> Call:
+        return self._prepare_draft(step, self.ranking, elites, offspring)
 
     def redraft(self) -> tuple[Array, Array]:
         """Draft the population as it is, row for row."""
-        return self._draft(0, self._in_place, self.breeding.population, 0)
+        self.device.run(self._prepare_draft(0, self._in_place, self.breeding.population, 0))
+        return self.draft
 
     def assign(self, rows: Array, keys: Keys) -> None:
         for row in range(rows.shape[0]):
-            self._device.upload(rows[row], keys)
+            self.device.upload(rows[row], keys)
 
     def commit(self, scores: Array | None = None) -> int:
-        rows = self.breeding.population
-        self._device.run(
-            Launch("rank", 1, 0.02 * rows, sorted_items=max(rows, self._genes)),
-            {
-                "scores": self._draft_costs if scores is None else scores,
-                "costs": self._draft_costs,
-                "previous_keys": self.keys,
-                "keys": self._draft_keys,
-                "ranking": self.ranking,
-                "best": self._best,
-                "genes": self._genes,
-                "population": rows,
-            },
-        )
+        which = (self.side, id(scores))
+        if which not in self._rankings:
+            self._rankings[which] = self._prepare_rank(scores)
+        self.device.run(self._rankings[which])
         self.keys, self._draft_keys = self._draft_keys, self.keys
         self._costs, self._draft_costs = self._draft_costs, self._costs
-        self._started = True
-        self.champion_cost, leader = self._device.download(self._best).tolist()
+        self._started, self.side = True, 1 - self.side
+        self.champion_cost, leader = self.device.download(self._best).tolist()
         return int(leader)
 
     def champion(self) -> Keys:
-        return self._device.download(self.keys[self.breeding.population])
+        return self.device.download(self.keys[self.breeding.population])
 
     def save(self) -> Generation:
         if not self._started:
             return Generation.blank(self.breeding.population, self._genes)
-        keys, costs, ranking = map(self._device.download, (self.keys, self._costs, self.ranking))
+        keys, costs, ranking = map(self.device.download, (self.keys, self._costs, self.ranking))
         return Generation(keys, costs, ranking, self.champion_cost)
 
     def load(self, generation: Generation) -> None:
         self.champion_cost, self._started = generation.champion_cost, True
-        self._device.upload(self.keys, generation.keys)
-        self._device.upload(self._costs, generation.costs)
-        self._device.upload(self.ranking, generation.ranking)
-        self._device.upload(self._best, np.full(2, generation.champion_cost, dtype=np.int64))
+        self.device.upload(self.keys, generation.keys)
+        self.device.upload(self._costs, generation.costs)
+        self.device.upload(self.ranking, generation.ranking)
+        self.device.upload(self._best, np.full(2, generation.champion_cost, dtype=np.int64))
 
-    def _draft(self, step: int, ranking: Array, elites: int, offspring: int) -> tuple[Array, Array]:
+    def _prepare_draft(self, step: int, ranking: Array, elites: int, offspring: int) -> Call:
         rows = self.breeding.population
-        self._device.run(
+        return prepare(
+            self.device,
             Launch("breed", rows, 0.002 * self._genes),
             {
                 "keys": self.keys,
@@ -105,4 +112,20 @@ class DevicePopulation:
                 "bias": self.breeding.bias_threshold,
             },
         )
-        return self._draft_keys[:rows], self._draft_costs
+
+    def _prepare_rank(self, scores: Array | None) -> Call:
+        rows = self.breeding.population
+        return prepare(
+            self.device,
+            Launch("rank", 1, 0.02 * rows, sorted_items=max(rows, self._genes)),
+            {
+                "scores": self._draft_costs if scores is None else scores,
+                "costs": self._draft_costs,
+                "previous_keys": self.keys,
+                "keys": self._draft_keys,
+                "ranking": self.ranking,
+                "best": self._best,
+                "genes": self._genes,
+                "population": rows,
+            },
+        )

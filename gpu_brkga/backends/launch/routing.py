@@ -1,11 +1,12 @@
 """A routing problem on the device, and its decoders."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from gpu_brkga.backends.launch.device import Device, Launch, on_device
-from gpu_brkga.backends.launch.population import sort_keys
+from gpu_brkga.backends.launch.device import Call, Device, Launch, on_device, prepare
+from gpu_brkga.backends.launch.population import prepare_sort
 from gpu_brkga.backends.launch.signature import Constant
 from gpu_brkga.backends.prepare.neighbours import Neighbours
 from gpu_brkga.backends.prepare.ticks import Tables, TickProblem
@@ -42,6 +43,7 @@ class DeviceProblem:
             "has_drone": problem.has_drone,
             "symmetric": problem.symmetric,
             "plain_hover": not problem.hover[1:].any(),
+            "toll_free": isinstance(problem.times, Tables) or not problem.times.tolls.any(),
         }
         if isinstance(problem.times, Tables):
             tables = (problem.times.truck, problem.times.drone)[: 1 + problem.has_drone]
@@ -51,11 +53,13 @@ class DeviceProblem:
             members["points"] = on_device(device, points.view(np.uint8))
         self.struct = Constant(members)
 
-    def run(
+    def prepare(
         self, kernel: str, tasks: int, work: float, slots: int | None, **arguments: Any
-    ) -> None:
-        self.device.run(
-            Launch(kernel, tasks, work, self.times, slots), {"problem": self.struct, **arguments}
+    ) -> Call:
+        return prepare(
+            self.device,
+            Launch(kernel, tasks, work, self.times, slots),
+            {"problem": self.struct, **arguments},
         )
 
 
@@ -72,27 +76,30 @@ class DeviceDecoder:
             self._labels = device.empty((slots, length, LABEL_BYTES), np.uint8)
 
     def __call__(self, keys: Array, costs: Array) -> None:
+        self._problem.device.run(*self.prepare(keys, costs))
+
+    def prepare(self, keys: Array, costs: Array) -> list[Call]:
         orders = self.orders[: keys.shape[0]]
-        sort_keys(self._problem.device, keys, orders)
-        self.price(orders, costs)
+        return [prepare_sort(self._problem.device, keys, orders), *self._pricing(orders, costs)]
 
     def price(self, orders: Array, costs: Array) -> None:
+        for call in self._pricing(orders, costs):
+            self._problem.device.run(call)
+
+    def _pricing(self, orders: Array, costs: Array) -> list[Call]:
         rows, length = orders.shape
+        prepare_for = partial(self._problem.prepare, tasks=rows, orders=orders, costs=costs)
         if self._labels is None:
-            self._problem.run(
-                "decode_greedy", rows, 0.01 * length, None, orders=orders, costs=costs
-            )
-            return
-        for first in range(0, length, SPLIT_PART):
-            end = min(length, first + SPLIT_PART)
-            self._problem.run(
+            return [prepare_for("decode_greedy", work=0.01 * length, slots=None)]
+        parts = ((first, min(length, first + SPLIT_PART)) for first in range(0, length, SPLIT_PART))
+        return [
+            prepare_for(
                 "decode_split",
-                rows,
-                0.2 * (end - first),
-                self._labels.shape[0],
-                orders=orders,
-                costs=costs,
+                work=0.2 * (end - first),
+                slots=self._labels.shape[0],
                 labels=self._labels,
                 first=first,
                 end=end,
             )
+            for first, end in parts
+        ]

@@ -33,10 +33,27 @@ def philox(
     return [first, second, third, fourth]
 
 
-def gene_bits(breeding: Breeding, step: int, rows: np.ndarray, genes: int) -> Words:
-    """24 random bits for each gene. A draw decides four genes that lie 32 apart."""
-    deals = -(-genes // 128)
-    lanes = min(32, genes)
+def key_bits(breeding: Breeding, step: int, rows: np.ndarray, genes: int) -> Words:
+    """24 random bits for each gene. A draw decides four genes."""
+    return _dealt(_gene_words(breeding, step, rows, genes, 4), genes) >> np.uint32(8)
+
+
+def from_elite(breeding: Breeding, step: int, rows: np.ndarray, genes: int) -> NDArray[np.bool_]:
+    """Whether each gene comes from the elite parent, by 16 random bits. A draw decides eight."""
+    words = _gene_words(breeding, step, rows, genes, 8)
+    halves = (half for word in words for half in (word >> 16, word & 0xFFFF))
+    return _dealt([half < breeding.bias_threshold for half in halves], genes)
+
+
+def _gene_words(
+    breeding: Breeding, step: int, rows: np.ndarray, genes: int, per_draw: int
+) -> list[Words]:
+    """Each word by [row, deal, lane]."""
+    deals, lanes = -(-genes // (32 * per_draw)), min(32, genes)
     words = philox(breeding, step, GENES, rows, deals * lanes)
-    dealt = np.stack([word.reshape(len(rows), deals, lanes) for word in words], axis=2)
-    return dealt.reshape(len(rows), -1)[:, :genes] >> np.uint32(8)
+    return [word.reshape(len(rows), deals, lanes) for word in words]
+
+
+def _dealt(parts: list[np.ndarray], genes: int) -> np.ndarray:
+    """The parts of one draw go to genes that lie 32 apart."""
+    return np.stack(parts, axis=2).reshape(len(parts[0]), -1)[:, :genes]

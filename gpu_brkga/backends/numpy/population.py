@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gpu_brkga.backends.numpy.philox import PARENTS, gene_bits, philox
+from gpu_brkga.backends.numpy.philox import PARENTS, from_elite, key_bits, philox
 from gpu_brkga.engine.breeding import KEY_BITS, Breeding
 from gpu_brkga.engine.search import WORST_COST, Generation, Keys
 
@@ -54,12 +54,12 @@ class NumpyPopulation:
         favoured = self.ranking[choices[0] * elites >> 32]
         others = self.ranking[elites + (choices[1] * (rows - elites) >> 32)]
         for block in row_blocks(elites, elites + offspring, genes, self._watch):
-            from_elite = gene_bits(breeding, step, numbers[block], genes) < breeding.bias_threshold
+            chosen = from_elite(breeding, step, numbers[block], genes)
             # Exact on keys, and unlike np.where it has no branch to mispredict.
             other = self.keys[others[block]]
-            keys[block] = self.keys[favoured[block]] * from_elite + other * ~from_elite
+            keys[block] = self.keys[favoured[block]] * chosen + other * ~chosen
         for block in row_blocks(elites + offspring, rows, genes, self._watch):
-            keys[block] = gene_bits(breeding, step, numbers[block], genes) / (1 << KEY_BITS)
+            keys[block] = key_bits(breeding, step, numbers[block], genes) / (1 << KEY_BITS)
         return keys, costs
 
     def assign(self, rows: Keys, keys: Keys) -> None:

@@ -61,7 +61,10 @@ class TickProblem:
         return len(self.nodes) - 1
 
 
-def in_ticks(instance: Instance, nodes: NDArray[np.intp], watch: Watch) -> TickProblem:
+def in_ticks(
+    instance: Instance, nodes: NDArray[np.intp], watch: Watch, *, greedy_only: bool = False
+) -> TickProblem:
+    """`greedy_only` says that no kernel but the greedy decoder will read the times."""
     truck, rules = instance.truck, instance.rules
     flyable = instance.access[nodes] != TRUCK_ONLY
     has_drone = bool(instance.drone and flyable.any() and rules.flight_limit >= 0)
@@ -81,8 +84,10 @@ def in_ticks(instance: Instance, nodes: NDArray[np.intp], watch: Watch) -> TickP
     barred = ~on_the_road(instance)[nodes]
     tolls = np.where(barred, BARRED, ticks(instance.truck_service[nodes])).astype(np.int32)
     times: Tables | Points
+    # That decoder computes whole vectors of times, which beats look-ups in smaller tables too.
+    tabulated = MOST_NODES_TABULATED // ((4 if has_drone else 2) if greedy_only else 1)
     if (
-        len(nodes) > MOST_NODES_TABULATED
+        len(nodes) > tabulated
         and isinstance(truck, CoordinateTimes)
         and isinstance(drone, CoordinateTimes)
     ):

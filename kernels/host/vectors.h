@@ -1,0 +1,71 @@
+// The widest vectors of this build, and the few operations that compilers do not find themselves.
+#pragma once
+#include <cstring>
+#include <utility>
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+#if defined(__AVX512F__)
+constexpr int kWidth = 16;
+#elif defined(__AVX2__)
+constexpr int kWidth = 8;
+#else
+constexpr int kWidth = 4;
+#endif
+
+// Signed, because SSE2 compares no unsigned integers.
+typedef int Vector __attribute__((vector_size(4 * kWidth), may_alias));
+using Lanes = std::make_integer_sequence<int, kWidth>;
+
+// The random draws that a thread makes at once.
+typedef u32 Draws __attribute__((vector_size(4 * kWidth), may_alias));
+constexpr int kDrawsAtOnce = kWidth;
+
+DEVICE Draws draws_from(u32 first) {
+  Draws draws;
+  for (int lane = 0; lane < kWidth; ++lane) draws[lane] = lane;
+  return draws + first;
+}
+
+typedef u64 Products __attribute__((vector_size(4 * kWidth)));
+
+// The whole products of `factor` and the low half of each lane.
+DEVICE Products products(u32 factor, Products lanes) {
+  const Products factors = Products{} + factor;
+#if defined(__AVX512F__)
+  return Products(_mm512_mul_epu32(__m512i(factors), __m512i(lanes)));
+#elif defined(__AVX2__)
+  return Products(_mm256_mul_epu32(__m256i(factors), __m256i(lanes)));
+#elif defined(__SSE2__)
+  return Products(_mm_mul_epu32(__m128i(factors), __m128i(lanes)));
+#else
+  return factors * (lanes & 0xffffffffu);
+#endif
+}
+
+DEVICE Draws high_product(u32 factor, Draws draws) {
+  const Products even = products(factor, Products(draws));
+  const Products odd = products(factor, Products(draws) >> 32);
+  return Draws(even >> 32 | (odd & 0xffffffff00000000u));
+}
+
+// A bit for each of 32 values, set where it is above 0.
+DEVICE u32 positives(Solo, const int* values) {
+  u32 bits = 0;
+  for (int first = 0; first < 32; first += kWidth) {
+    Vector items;
+    std::memcpy(&items, values + first, sizeof items);
+    const Vector signs = items > 0;
+#if defined(__AVX512F__)
+    bits |= static_cast<u32>(_mm512_movepi32_mask(__m512i(signs))) << first;
+#elif defined(__AVX2__)
+    bits |= static_cast<u32>(_mm256_movemask_ps(__m256(signs))) << first;
+#elif defined(__SSE2__)
+    bits |= static_cast<u32>(_mm_movemask_ps(__m128(signs))) << first;
+#else
+    for (int lane = 0; lane < kWidth; ++lane) bits |= signs[lane] & 1u << (first + lane);
+#endif
+  }
+  return bits;
+}
