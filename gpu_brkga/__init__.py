@@ -32,21 +32,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from gpu_brkga.api.public import (
-        Instance,
-        Minimum,
-        Plan,
-        Result,
-        Sortie,
-        Statistics,
-        check,
-        exact,
-        export,
-        minimize,
-        read,
-        read_plan,
-        solve,
-    )
+    from gpu_brkga.api.public import *  # noqa: F403
 else:
     # Loaded on first use, so that a command imports only what it runs.
     def __getattr__(name: str) -> object:

@@ -1,27 +1,15 @@
 """Gathers the package's public names."""
 
-from gpu_brkga.api.files import export, read_plan
-from gpu_brkga.api.routing import exact, solve
-from gpu_brkga.engine.evolution import Statistics
-from gpu_brkga.formats.reading import read
-from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan, Sortie
-from gpu_brkga.model.replay import check
-from gpu_brkga.solver.custom import Minimum, minimize
-from gpu_brkga.solver.result import Result
-
-__all__ = [
-    "Instance",
-    "Minimum",
-    "Plan",
-    "Result",
-    "Sortie",
-    "Statistics",
-    "check",
-    "exact",
-    "export",
-    "minimize",
-    "read",
-    "read_plan",
-    "solve",
-]
+from gpu_brkga.api.files import export as export
+from gpu_brkga.api.files import read_plan as read_plan
+from gpu_brkga.api.routing import exact as exact
+from gpu_brkga.api.routing import solve as solve
+from gpu_brkga.engine.evolution import Statistics as Statistics
+from gpu_brkga.formats.reading import read as read
+from gpu_brkga.model.instance import Instance as Instance
+from gpu_brkga.model.plan import Plan as Plan
+from gpu_brkga.model.plan import Sortie as Sortie
+from gpu_brkga.model.replay import check as check
+from gpu_brkga.solver.custom import Minimum as Minimum
+from gpu_brkga.solver.custom import minimize as minimize
+from gpu_brkga.solver.result import Result as Result

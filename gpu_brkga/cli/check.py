@@ -28,7 +28,7 @@ def checked(instance: Instance, path: Path) -> Subject:
     try:
         plan = replace(plan, makespan=check(instance, plan))
     except IllegalPlanError as error:
-        if run.get("instance", fingerprint(instance)) == fingerprint(instance):
+        if "instance" not in run or run["instance"] == fingerprint(instance):
             raise
         raise IllegalPlanError(
             f"{error} (it was solved for another instance, or with other instance flags)"

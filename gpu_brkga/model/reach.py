@@ -40,17 +40,8 @@ def require_reachable(instance: Instance) -> None:
 def on_the_road(instance: Instance) -> NDArray[np.bool_]:
     """Which nodes the truck can reach and return from."""
     allowed = instance.access != DRONE_ONLY
-    if not isinstance(instance.truck, MatrixTimes):
-        return allowed
-    roads = np.isfinite(instance.truck.matrix)
-    for direction in (roads, roads.T):
-        frontier = np.array([0])
-        unseen = allowed.copy()
-        while len(frontier):
-            unseen[frontier] = False
-            frontier = np.flatnonzero(direction[frontier].any(axis=0) & unseen)
-        allowed = allowed & ~unseen
-    return allowed
+    truck = instance.truck
+    return truck.connected(allowed) if isinstance(truck, MatrixTimes) else allowed
 
 
 def _nearby(instance: Instance, customers: Nodes, stops: Nodes) -> list[Nodes]:

@@ -1,7 +1,7 @@
 """A vehicle's travel times: a matrix, or a formula over coordinates that needs no matrix."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -70,6 +70,7 @@ class MatrixTimes:
     matrix: Floats
     pace: float = 1.0
     speed: float | None = None
+    _connected: dict[bytes, NDArray[np.bool_]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, values: ArrayLike, what: str) -> "MatrixTimes":
@@ -94,6 +95,23 @@ class MatrixTimes:
     def between(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
         """The times of many legs; the two index arrays broadcast."""
         return self.matrix[np.asarray(starts), np.asarray(ends)] * self.pace
+
+    def connected(self, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which allowed nodes have a way from node 0 and back, through allowed nodes alone.
+
+        The answer is kept, because it takes a pass over the matrix and a run asks several times.
+        """
+        key = allowed.tobytes()
+        if key not in self._connected:
+            roads = np.isfinite(self.matrix)
+            for direction in (roads, roads.T):
+                frontier, unseen = np.array([0]), allowed.copy()
+                while len(frontier):
+                    unseen[frontier] = False
+                    frontier = np.flatnonzero(direction[frontier].any(axis=0) & unseen)
+                allowed = allowed & ~unseen
+            self._connected[key] = allowed
+        return self._connected[key]
 
 
 @dataclass(frozen=True, eq=False)

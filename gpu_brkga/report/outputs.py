@@ -32,7 +32,6 @@ def require_output(path: Path, instance: Instance, figure: str = "all") -> None:
 
 
 def write_output(path: Path, subject: Subject, figure: str = "all") -> None:
-    """The subject's plan must have been replayed, so that its makespan is true."""
     require_output(path, subject.instance, figure)
     content = _content(_ending_of(path), subject, figure)
     with replacing(path) as file:

@@ -14,6 +14,8 @@ TRUCK_COLOUR, DRONE_COLOUR, DEPOT_COLOUR = "#0b5fa5", "#d95f02", "#222222"
 
 @dataclass(frozen=True)
 class Subject:
+    """The plan must have been replayed, so that its makespan is true."""
+
     instance: Instance
     plan: Plan
     run: dict[str, Any]
@@ -48,4 +50,4 @@ class Subject:
         sorties, customers = len(self.plan.sorties), self.instance.customers
         served = f"{customers:,} customer{'s' * (customers != 1)}"
         flown = f"{sorties:,} by drone" if self.instance.drone else "no drone"
-        return f"{served}, {flown}, makespan {self.duration(self.schedule.makespan)}"
+        return f"{served}, {flown}, makespan {self.duration(self.plan.makespan)}"

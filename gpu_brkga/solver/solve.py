@@ -53,6 +53,8 @@ class Request:
     callback: Callback | None = None
     notify: Notify = lambda _: None
     recipe: Recipe = field(default_factory=Recipe)
+    # Off for a search whose plan is never stored: the digest of a large matrix takes seconds.
+    fingerprinted: bool = True
 
 
 def solve_request(instance: Instance, request: Request, clock: Clock | None = None) -> Result:
@@ -70,7 +72,7 @@ class _Run:
         self._instance, self._request, self._clock = instance, request, clock
         require_reachable(instance)
         self._initial = request.initial and as_initial(instance, request.initial)
-        self._fingerprint = fingerprint(instance)
+        self._fingerprint = fingerprint(instance) if request.fingerprinted else ""
         self._store = CheckpointStore(
             request.saving, self._fingerprint, instance.name, request.notify
         )

@@ -31,7 +31,9 @@ def truck_alone(
 ) -> float | None:
     """The best tour of a short search, or None if that ended too soon for a fair figure."""
     generations = _GENERATIONS if instance.customers < 2000 else 1
-    request = Request(Settings(seed=0, population=4), Stopping(seconds, generations), choice)
+    request = Request(
+        Settings(seed=0, population=4), Stopping(seconds, generations), choice, fingerprinted=False
+    )
     try:
         result = solve_request(instance.with_options(no_drone=True), request, clock.successor())
     except NoPlanError:

@@ -25,10 +25,6 @@ from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.search import Array, Population, Search
 from gpu_brkga.engine.stopping import Clock
 
-_ENGINE_KERNELS = ("breed", "sort_keys", "rank")
-_MEMETIC_KERNELS = ("crowd", "inherit", "locate", "shorten", "write_keys")
-_DRONE_KERNELS = ("anneal", "keep_gains", "polish")
-
 
 class KernelBackend:
     def __init__(self, name: str, device: Device, moves_per_second: float) -> None:
@@ -46,9 +42,9 @@ class KernelBackend:
             task.breeding.population, partial(self._bytes_for, task), self.device.free_bytes()
         )
         has_drone = task.problem.has_drone
-        kernels = [*_ENGINE_KERNELS, f"decode_{task.decoder if has_drone else 'greedy'}"]
+        kernels = [*DevicePopulation.KERNELS, DeviceDecoder.kernel_for(task.decoder, has_drone)]
         if task.neighbours:
-            kernels += [*_MEMETIC_KERNELS, *(_DRONE_KERNELS if has_drone else ())]
+            kernels += MemeticSearch.kernels_for(has_drone)
         self._get_ready(kernels, times_of(task.problem), clock)
         problem = DeviceProblem(self.device, task.problem, task.neighbours)
         if task.neighbours:
@@ -63,7 +59,7 @@ class KernelBackend:
             lambda rows: (rows + 1) * (12 * genes + 40),
             self.device.free_bytes(),
         )
-        self._get_ready(list(_ENGINE_KERNELS), "", clock)
+        self._get_ready(list(DevicePopulation.KERNELS), "", clock)
         return DevicePopulation(self.device, breeding, genes)
 
     def argsort(self, keys: Array) -> Array:
@@ -81,7 +77,7 @@ class KernelBackend:
         new = replace(task.breeding, population=rows).new_count if task.neighbours else rows
         total = 100 * length + (8 * length**2 if isinstance(problem.times, Tables) else 0)
         total += (rows + 1) * (8 * length + 40) + new * 4 * length
-        if task.decoder == "split" and problem.has_drone:
+        if DeviceDecoder.kernel_for(task.decoder, problem.has_drone) == "decode_split":
             total += (new if length > SPLIT_PART else min(new, self.teams)) * length * LABEL_BYTES
         if task.neighbours:
             cuts = Cuts(task.recipe, problem.customers, problem.has_drone, problem.symmetric)

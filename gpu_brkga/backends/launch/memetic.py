@@ -51,6 +51,12 @@ class MemeticSearch:
             "foundings": 0,
         }
 
+    @staticmethod
+    def kernels_for(has_drone: bool) -> list[str]:
+        """What it launches, besides the population's and the decoder's kernels."""
+        for_drone = ["anneal", "keep_gains", "polish"] if has_drone else []
+        return ["crowd", "inherit", "locate", "shorten", "write_keys", *for_drone]
+
     def step(self, number: int) -> bool:
         memory = self.memory
         stages = self._shortenings + self._annealings

@@ -24,6 +24,8 @@ def sort_keys(device: Device, keys: Array, orders: Array) -> None:
 class DevicePopulation:
     """See `Population` in the engine."""
 
+    KERNELS = ("breed", "sort_keys", "rank")
+
     def __init__(self, device: Device, breeding: Breeding, genes: int) -> None:
         self.breeding = breeding
         self.champion_cost = WORST_COST

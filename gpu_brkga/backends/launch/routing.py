@@ -71,9 +71,14 @@ class DeviceDecoder:
         device, length = problem.device, problem.customers + 2
         self.orders = device.empty((rows, length), np.int32)
         self._labels = None
-        if decoder == "split" and problem.has_drone:
+        if self.kernel_for(decoder, problem.has_drone) == "decode_split":
             slots = rows if length > SPLIT_PART else min(rows, device.teams)
             self._labels = device.empty((slots, length, LABEL_BYTES), np.uint8)
+
+    @staticmethod
+    def kernel_for(decoder: str, has_drone: bool) -> str:
+        """With no drone both decoders give the tour's length, and the greedy one is quicker."""
+        return f"decode_{decoder if has_drone else 'greedy'}"
 
     def __call__(self, keys: Array, costs: Array) -> None:
         self._problem.device.run(*self.prepare(keys, costs))
