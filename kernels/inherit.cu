@@ -1,5 +1,6 @@
-// Starts each child as the order of its family's elite, and crosses it with random donors: any
-// chromosome, or the champion (see routing/groups.cuh).
+// Starts each child as the order of its family's elite, and crosses it with donors (see
+// routing/groups.cuh). The first donors are the elite's siblings, whose gains elsewhere in the tour
+// would be lost with them. The others are any chromosome, or the champion.
 // A warp makes one child. Its threads share the copying and the splits; one follows the tour.
 #include "common/random.cuh"
 #include "routing/groups.cuh"
@@ -7,35 +8,61 @@
 struct InheritArgs {
   Problem problem;
   const int* parents;  // the population's orders, then the champion's
+  const i64* costs;
   const int* ranking;
   int* orders;
   Cutting cutting;  // into whole orders
   Workspace workspace;
   Seed seed;
   int population;
+  int elites;
   int families;
-  int first_donor;  // a long order takes a launch for each donor
+  int earlier_families;  // how many bred the population's children; 0 if those are founders
+  int siblings;          // the most donors that are siblings
+  int first_donor;       // a long order takes a launch for each donor
   int end_donor;
   int largest_group;
 };
+
+// A sibling is the best of at most this many.
+constexpr int kMostRivals = 8;
+
+// The row of a child's donor, or -1 if its elite has no more siblings. See crowd.cu for the rows.
+DEVICE int donor_row(const InheritArgs& args, int elite, int donor, Words<u32> rolls) {
+  const int rows = args.population + 1, stride = args.earlier_families;
+  if (donor >= args.siblings) return (below(rolls.word[0], rows) + donor - args.siblings) % rows;
+  const int family = elite < args.elites ? elite : (elite - args.elites) % stride;
+  const int eldest = args.elites + family;
+  const int count = family < stride ? (args.population - eldest + stride - 1) / stride : 0;
+  if (donor >= count) return -1;
+  const int rivals = greater(1, lesser(kMostRivals, count / (2 * args.siblings)));
+  const int first = below(rolls.word[1], count) + donor * rivals;
+  int best = -1;
+  for (int rival = 0; rival < rivals; ++rival) {
+    const int row = eldest + (first + rival) % count * stride;
+    if (row != elite && (best < 0 || args.costs[row] < args.costs[best])) best = row;
+  }
+  return best;
+}
 
 template <class Times>
 DEVICE void inherit_row(Team team, const InheritArgs& args, Job job) {
   const Problem& problem = args.problem;
   const int length = problem.nodes + 1;
   int* order = row_of(args.orders, job.task, length);
-  if (args.first_donor == 0) {
-    const int elite = args.ranking[job.task % args.families];
-    copy_numbers(team, row_of(args.parents, elite, length), length, order);
-  }
-  i64 cost = 0;
+  const int elite = args.ranking[job.task % args.families];
+  if (args.first_donor == 0) copy_numbers(team, row_of(args.parents, elite, length), length, order);
+  const auto rolls = philox(args.seed, kParents, job.task, 0);
+  i64 cost = kWorstCost;
   for (int donor = args.first_donor; donor < args.end_donor; ++donor) {
+    const int row = donor_row(args, elite, donor, rolls);
+    if (row < 0) continue;
     const Stretch stretch = enter_stretch(team, problem, args.cutting, args.orders, job.task);
     const GroupCrossover<Times> crossover(problem, stretch, args.workspace, job);
-    if (donor == args.first_donor) cost = crossover.price(team, order);
-    const int first = below(philox(args.seed, kParents, job.task, 0).word[0], args.population + 1);
-    const int* other = row_of(args.parents, (first + donor) % (args.population + 1), length);
-    cost = crossover.cross(team, order, other, args.largest_group, cost);
+    if (cost == kWorstCost) cost = crossover.price(team, order);
+    const int largest = donor < args.siblings ? length : args.largest_group;
+    // Groups that gain nothing stay out: they would make siblings differ all over the tour.
+    cost = crossover.cross(team, order, row_of(args.parents, row, length), largest, 1, cost);
   }
 }
 

@@ -19,7 +19,7 @@ DEVICE void keep_stretch_gains(Team team, const KeepGainsArgs& args, Job job) {
   int* order = stretch.within(args.orders, problem);
   const int* reheated = stretch.within(args.reheated, problem);
   const i64 cost =
-      crossover.cross(team, order, reheated, stretch.length, crossover.price(team, order));
+      crossover.cross(team, order, reheated, stretch.length, 0, crossover.price(team, order));
   if (crossover.price(team, reheated) < cost) crossover.adopt(team, reheated, order);
 }
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recipe:
     """Temperatures are in units of the spacing between neighbours."""
 
@@ -24,7 +24,10 @@ class Recipe:
     melting_effort: int = 120  # the least effort that starts at the full heat
 
     # Each child: crossover with donors, then a reheat of one region.
-    donors: int = 3
+    # The first generation has all the founders to take from, and most are gone after it.
+    first_donors: int = 24
+    siblings: int = 6
+    donors: int = 2
     largest_group: float = 0.4
     region: int = 50  # customers, but see region_for
     region_moves: int = 400
@@ -42,6 +45,10 @@ class Recipe:
     # The founding's share of a time limit, for whole orders and for those cut into stretches.
     founding_share: float = 0.35
     long_founding_share: float = 0.7
+
+    # A budget is shared between more founders and longer annealings: each founder gets this many
+    # moves per customer for every founder there is.
+    effort_per_founder: float = 20.0
 
     # A small instance gains more from many brief foundings than from a few long ones, and so does
     # a plain tour. These three say how much.

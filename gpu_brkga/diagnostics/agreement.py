@@ -18,6 +18,7 @@ from gpu_brkga.solver.solve import Request, solve_request
 _BRIEF = Recipe(
     founding_steps=3,
     steps_per_launch=200,
+    first_donors=3,
     region_moves=15,
     polish_moves=8,
     longest_stretch=300,

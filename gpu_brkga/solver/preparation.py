@@ -15,7 +15,14 @@ from gpu_brkga.engine.search import WORST_COST, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
-from gpu_brkga.solver.settings import Settings, default_effort, default_elite, default_population
+from gpu_brkga.solver.settings import (
+    Settings,
+    affordable_founders,
+    default_effort,
+    default_elite,
+    default_population,
+    founding_budget,
+)
 
 
 def build_task(
@@ -48,11 +55,12 @@ def fitted(
     """Size what is still open to the hardware and the time."""
     if not settings.improve:
         return task, settings
-    problem = task.problem
-    stretches = Cuts(
-        task.recipe, problem.customers, problem.has_drone, problem.symmetric
-    ).cross.pieces
-    fewest = task.recipe.children_for(problem.customers, problem.has_drone)
+    problem, recipe, customers = task.problem, task.recipe, task.problem.customers
+    stretches = Cuts(recipe, customers, problem.has_drone, problem.symmetric).cross.pieces
+    budget = seconds and founding_budget(backend, recipe, seconds, customers, stretches)
+    fewest = recipe.children_for(customers, problem.has_drone)
+    if budget and problem.has_drone and stretches == 1 and customers > recipe.polished_whole:
+        fewest = max(fewest, affordable_founders(recipe, budget, backend.teams))
     wanted = default_population(teams or backend.teams, fewest, stretches, settings.elite)
     # Children need more memory than elites, so an open share counts as none.
     shares = replace(task.breeding, elite=settings.elite or 1e-9)
@@ -60,9 +68,8 @@ def fitted(
     settings = settings.filled(population=max(2, min(wanted, room)))
     settings = settings.filled(elite=default_elite(settings.breeding.population))
     breeding = settings.breeding
-    effort = default_effort(
-        backend, task.recipe, seconds, problem.customers, breeding.new_count, stretches
-    )
+    working = min(backend.teams, breeding.new_count * stretches)
+    effort = default_effort(recipe, budget and budget * working / breeding.new_count, customers)
     settings = settings.filled(effort=effort)
     return replace(task, breeding=breeding, effort=settings.effort or effort), settings
 

@@ -132,22 +132,24 @@ def default_elite(population: int) -> float:
     return min(0.5, _MOST_ELITES / population)
 
 
-def default_effort(
-    backend: Backend,
-    recipe: Recipe,
-    seconds: float | None,
-    customers: int,
-    founders: int,
-    stretches: int,
-) -> int:
-    """The founding's moves per customer that take a share of the time."""
-    if seconds is None:
-        return _UNTIMED_EFFORT
-    moves = seconds * backend.moves_per_second * min(backend.teams, founders * stretches)
+def founding_budget(
+    backend: Backend, recipe: Recipe, seconds: float, customers: int, stretches: int
+) -> float:
+    """The moves per customer that one team makes in the founding's share of the time."""
     # An accepted move shifts the labels of its whole stretch.
-    moves /= 0.9 + customers / stretches / 600
+    moves = seconds * backend.moves_per_second / (0.9 + customers / stretches / 600)
     share = recipe.founding_share if stretches == 1 else recipe.long_founding_share
-    most = recipe.most_effort_for(customers)
-    return max(
-        20, min(max(most, recipe.melting_effort), math.ceil(share * moves / (founders * customers)))
-    )
+    return share * moves / customers
+
+
+def affordable_founders(recipe: Recipe, budget: float, teams: int) -> int:
+    """How many share the teams' budgets best: the same whole number for each team."""
+    return teams * round(math.sqrt(teams * budget / recipe.effort_per_founder) / teams)
+
+
+def default_effort(recipe: Recipe, affordable: float | None, customers: int) -> int:
+    """A founder's moves per customer. With no time limit, nothing says what is `affordable`."""
+    if affordable is None:
+        return _UNTIMED_EFFORT
+    most = max(recipe.most_effort_for(customers), recipe.melting_effort)
+    return max(20, min(most, math.ceil(affordable)))

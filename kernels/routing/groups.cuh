@@ -1,7 +1,7 @@
 // Crossover by linked groups, after the partition crossover of Whitley, Hains and Howe (2009).
 //
 // The legs in which two orders differ fall into connected groups. A group can pass from the donor
-// to the base as a whole; it does if one tour remains and the makespan does not rise.
+// to the base as a whole; it does if one tour remains and the makespan allows.
 // Orders are taken as rings of names. Scratch: 6 numbers and 1 label per position.
 #pragma once
 #include "routing/stretch.cuh"
@@ -28,8 +28,10 @@ class GroupCrossover {
     sizes_ = arena.take(ring_);
   }
 
-  // Improves `order` in place, by groups of at most `largest` nodes. Returns its makespan.
-  DEVICE_CALL i64 cross(Team team, int* order, const int* donor, int largest, i64 cost) const {
+  // Improves `order` in place, by groups of at most `largest` nodes that gain at least
+  // `least_gain`. Returns its makespan.
+  DEVICE_CALL i64 cross(Team team, int* order, const int* donor, int largest, int least_gain,
+                        i64 cost) const {
     for (int at = team.rank; at < ring_; at += team.size) {
       const int name = name_at(donor, at);
       donor_before_[name] = name_at(donor, before(at));
@@ -48,7 +50,7 @@ class GroupCrossover {
       const bool one_tour = team.vote(team.rank == 0 && walk());
       team.sync();
       const i64 trial_cost = one_tour ? price(team, trial_) : kWorstCost;
-      if (trial_cost <= cost) {
+      if (trial_cost <= cost - least_gain) {
         cost = trial_cost;
         adopt(team, trial_, order);
       } else {

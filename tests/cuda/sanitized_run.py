@@ -26,7 +26,7 @@ TINY = Recipe(
     polish_moves=3,
     longest_stretch=40,
     longest_tour_stretch=40,
-    donors=2,
+    first_donors=2,
 )
 
 

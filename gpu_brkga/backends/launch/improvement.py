@@ -1,7 +1,6 @@
 """The kernels that improve orders in place, and the scratch memory that they share."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +19,7 @@ _GOLDEN = 0.6180339887498949
 Seed = dict[str, int]
 
 
-@dataclass(frozen=True)
-class Cut:
+class Cut(NamedTuple):
     """A way to cut orders into stretches. See kernels/routing/stretch.cuh."""
 
     customers: int
@@ -96,15 +94,8 @@ class Improver:
             "numbers_each": cuts.numbers,
         }
 
-    def inherit(
-        self,
-        seed: Seed,
-        parents: Array,
-        ranking: Array,
-        families: int,
-        donors: int,
-        largest_group: int,
-    ) -> None:
+    def inherit(self, seed: Seed, donors: int, **parentage: Any) -> None:
+        """`parentage` is the rest of `InheritArgs` in kernels/inherit.cu."""
         customers = self._problem.customers
         whole = Cut(customers, customers, 1)
         donors *= self._cuts.cross.whole
@@ -115,15 +106,11 @@ class Improver:
                 "inherit",
                 {"homes": self._homes, **whole.at(0)},
                 customers * (0.01 + 2 * (end - first)),
-                parents=parents,
-                ranking=ranking,
                 orders=self.orders,
                 seed=seed,
-                population=ranking.shape[0],
-                families=families,
                 first_donor=first,
                 end_donor=end,
-                largest_group=largest_group,
+                **parentage,
             )
 
     def shorten(self, seed: Seed, steps: int, sweep: bool) -> None:

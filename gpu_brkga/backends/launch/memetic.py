@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from gpu_brkga.backends.launch.device import Launch, run_once
-from gpu_brkga.backends.launch.improvement import Cuts, Improver
+from gpu_brkga.backends.launch.improvement import Cuts, Improver, Seed
 from gpu_brkga.backends.launch.population import DevicePopulation, sort_keys
 from gpu_brkga.backends.launch.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.backends.task import RoutingTask
@@ -69,12 +69,11 @@ class MemeticSearch:
             memory["stage"] = stage + 1
             return stage + 1 == stages
         families = self._families(memory["age"])
-        leader = self._breed(number, families)
+        earlier = self._families(memory["age"] - 1) if memory["age"] else 0
+        leader = self._breed(number, families, earlier)
         memory["idle"] = 0 if leader < memory["leader"] or families > 1 else memory["idle"] + 1
         memory.update(age=memory["age"] + 1, leader=leader)
-        if self._cuts.cross.whole and memory["idle"] >= self._generations_for(
-            self._recipe.patience
-        ):
+        if self._cuts.cross.whole and memory["idle"] >= self._patience:
             memory.update(stage=0, age=0, idle=0, foundings=memory["foundings"] + 1)
         return True
 
@@ -91,6 +90,14 @@ class MemeticSearch:
             return 0
         moves = self._task.effort * self._cuts.anneal.movable
         return 1 if self._small else math.ceil(moves / self._recipe.moves_per_launch)
+
+    @property
+    def _patience(self) -> int:
+        """The generations with no gain before a new founding, which cost at least as much as it."""
+        recipe, customers = self._recipe, self._problem.customers
+        reheat = recipe.region_for(customers) * recipe.region_moves
+        founding = self._task.effort * customers if self._annealings > 1 else 0
+        return max(self._generations_for(recipe.patience), founding // reheat)
 
     def _generations_for(self, children_per_region: float) -> int:
         recipe, problem = self._recipe, self._problem
@@ -151,12 +158,10 @@ class MemeticSearch:
         heat = max(chill, recipe.founding_heat * min(1, self._task.effort / recipe.melting_effort))
         return heat * (chill / heat) ** done
 
-    def _breed(self, number: int, families: int) -> int:
+    def _breed(self, number: int, families: int, earlier_families: int) -> int:
         population, recipe, improver = self.population, self._recipe, self._improver
         customers, seed = self._problem.customers, population.seed(number)
-        sort_keys(self._problem.device, population.keys, self._parents)
-        largest = customers + 1 if families == 1 else int(recipe.largest_group * customers)
-        improver.inherit(seed, self._parents, population.ranking, families, recipe.donors, largest)
+        self._inherit(seed, families, earlier_families)
         if not self._problem.has_drone:
             improver.shorten(seed, min(recipe.steps_per_launch, 50 * customers), sweep=False)
         elif not self._small:
@@ -184,6 +189,30 @@ class MemeticSearch:
             },
         )
         return population.commit(self._scores)
+
+    def _inherit(self, seed: Seed, families: int, earlier_families: int) -> None:
+        """`earlier_families` bred the population's children, and is 0 if those are founders."""
+        population, recipe, customers = self.population, self._recipe, self._problem.customers
+        breeding = self._task.breeding
+        if earlier_families:
+            siblings = min(recipe.siblings, math.ceil(breeding.new_count / earlier_families))
+            others = recipe.donors
+        else:
+            siblings, others = 0, min(recipe.first_donors, breeding.population + 1)
+        sort_keys(self._problem.device, population.keys, self._parents)
+        self._improver.inherit(
+            seed,
+            siblings + others,
+            parents=self._parents,
+            costs=population.costs,
+            ranking=population.ranking,
+            population=breeding.population,
+            elites=self._elites,
+            families=families,
+            earlier_families=earlier_families,
+            siblings=siblings,
+            largest_group=customers + 1 if families == 1 else int(recipe.largest_group * customers),
+        )
 
     def _write_back(self, keys: Array, costs: Array) -> None:
         self._improver.write_keys(keys[self._elites :])

@@ -34,7 +34,7 @@ class DevicePopulation:
         self.keys, self._draft_keys = (
             device.empty((rows + 1, genes), np.float32) for _ in range(2)
         )
-        self._costs, self._draft_costs = (device.empty((rows,), np.int64) for _ in range(2))
+        self.costs, self._draft_costs = (device.empty((rows,), np.int64) for _ in range(2))
         self.ranking, self._in_place = (
             on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(2)
         )
@@ -74,7 +74,7 @@ class DevicePopulation:
             self._rankings[which] = self._prepare_rank(scores)
         self.device.run(self._rankings[which])
         self.keys, self._draft_keys = self._draft_keys, self.keys
-        self._costs, self._draft_costs = self._draft_costs, self._costs
+        self.costs, self._draft_costs = self._draft_costs, self.costs
         self._started, self.side = True, 1 - self.side
         self.champion_cost, leader = self.device.download(self._best).tolist()
         return int(leader)
@@ -85,13 +85,13 @@ class DevicePopulation:
     def save(self) -> Generation:
         if not self._started:
             return Generation.blank(self.breeding.population, self._genes)
-        keys, costs, ranking = map(self.device.download, (self.keys, self._costs, self.ranking))
+        keys, costs, ranking = map(self.device.download, (self.keys, self.costs, self.ranking))
         return Generation(keys, costs, ranking, self.champion_cost)
 
     def load(self, generation: Generation) -> None:
         self.champion_cost, self._started = generation.champion_cost, True
         self.device.upload(self.keys, generation.keys)
-        self.device.upload(self._costs, generation.costs)
+        self.device.upload(self.costs, generation.costs)
         self.device.upload(self.ranking, generation.ranking)
         self.device.upload(self._best, np.full(2, generation.champion_cost, dtype=np.int64))
 
@@ -102,7 +102,7 @@ class DevicePopulation:
             Launch("breed", rows, 0.002 * self._genes),
             {
                 "keys": self.keys,
-                "costs": self._costs,
+                "costs": self.costs,
                 "ranking": ranking,
                 "next_keys": self._draft_keys,
                 "next_costs": self._draft_costs,
