@@ -9,7 +9,8 @@ from gpu_brkga.backends.selection import Choice, Notify
 from gpu_brkga.engine.evolution import Callback
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats.reading import as_stop_list, with_files
+from gpu_brkga.formats.reading import with_files
+from gpu_brkga.formats.stop_list import as_stop_list
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.solver.result import Result

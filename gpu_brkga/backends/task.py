@@ -9,7 +9,7 @@ from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.search import Keys
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RoutingTask:
     problem: TickProblem
     breeding: Breeding

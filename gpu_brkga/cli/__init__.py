@@ -53,6 +53,8 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         # The reader has left, as `head` does. This keeps Python's last flush quiet.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141
+    if arguments is None:
+        gc.freeze()  # the process ends here, and a last collection would only take time
     sys.exit(status)
 
 

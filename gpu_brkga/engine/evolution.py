@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from gpu_brkga.engine.search import WORST_COST, Abandoned, Generation, Keys, Search
 from gpu_brkga.engine.stopping import Clock, Stopping
@@ -47,7 +47,7 @@ class Progress:
     cost: int = WORST_COST
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Snapshot:
     """All that it takes to continue one population exactly."""
 
@@ -106,8 +106,7 @@ class Lineage:
         return [Snapshot(self.progress, dict(self._search.memory), self._search.population.save())]
 
 
-@dataclass(frozen=True)
-class Observers:
+class Observers(NamedTuple):
     """The problem's side of a run."""
 
     value_of: Callable[[int], float]  # turns a cost into the user's unit

@@ -22,7 +22,7 @@ class Abandoned(Exception):
     """Raised inside a step to end it early. The population stays as it was before the step."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Generation:
     """A population on the host. The keys have one more row, the champion's: the best ever."""
 

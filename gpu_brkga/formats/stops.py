@@ -3,13 +3,14 @@
 import math
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.cells import Cells
 from gpu_brkga.formats.columns import Column, words_of
+from gpu_brkga.formats.stop_list import StopList
 from gpu_brkga.formats.table import Row, Table, folded
 from gpu_brkga.model.instance import PAPER_DRONE_SPEED, PAPER_RULES, PAPER_TRUCK_SPEED, Instance
 from gpu_brkga.model.units import KILOGRAMS, SECONDS, SI, Quantity, convert
@@ -69,15 +70,6 @@ _MARKS = {
     ),
 }
 _TOTALS = {"total", "totals", "total:", "grand total"}
-
-
-@dataclass(frozen=True)
-class StopList:
-    """A time matrix may name the stops by any of `aliases`; with no labels it is in file order."""
-
-    instance: Instance
-    aliases: list[list[str]]
-    file_order: list[int]  # the place in the file of each node
 
 
 def read_stops(

@@ -126,17 +126,13 @@ def folded(text: str) -> str:
     )
 
 
-def is_workbook(source: Source) -> bool:
-    return source.start.startswith(b"PK\x03\x04")
-
-
 def read_table(source: Source, most_rows: int | None = None) -> Table:
     """Read a text table, or a workbook's first sheet. Rows past `most_rows` are left unread."""
     return next(read_sheets(source, most_rows), Table(source, []))
 
 
 def read_sheets(source: Source, most_rows: int | None = None) -> Iterator[Table]:
-    if is_workbook(source):
+    if source.is_workbook:
         yield from _sheets(source, most_rows)
         return
     separator = _separator(source.head)

@@ -47,6 +47,10 @@ class Source:
         # A pipe can be read only once.
         self.start = self._read(_HEAD_BYTES if path.is_file() else -1)
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.start.startswith(b"PK\x03\x04")
+
     @cached_property
     def head(self) -> str:
         return _tidy(

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_brkga.formats.columns import words_of
 from gpu_brkga.formats.json_text import looks_like_json, parse_json
-from gpu_brkga.formats.stops import StopList
+from gpu_brkga.formats.stop_list import StopList
 from gpu_brkga.formats.table import Numbers, Row, Table, folded, is_number, read_table
 from gpu_brkga.formats.text import Source
 from gpu_brkga.model.travel import Floats

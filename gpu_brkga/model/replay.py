@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,7 @@ from gpu_brkga.model.travel import Floats
 _STATED_TOLERANCE = 1e-6
 
 
-@dataclass(frozen=True)
-class Flight:
+class Flight(NamedTuple):
     """The clock times of a sortie, and the endurance that it uses."""
 
     sortie: Sortie
@@ -30,7 +30,7 @@ class Flight:
     battery: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
     """The truck's clock times at each stop of its route, and the drone's on each sortie."""
 

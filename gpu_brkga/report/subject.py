@@ -12,7 +12,7 @@ from gpu_brkga.text import printable
 TRUCK_COLOUR, DRONE_COLOUR, DEPOT_COLOUR = "#0b5fa5", "#d95f02", "#222222"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Subject:
     """The plan must have been replayed, so that its makespan is true."""
 

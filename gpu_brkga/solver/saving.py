@@ -11,7 +11,7 @@ from gpu_brkga.solver.settings import Settings, resumed, with_preset
 from gpu_brkga.storage import PathLike, require_writable
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Saving:
     checkpoint: PathLike | None = None
     checkpoint_interval: float = 60.0

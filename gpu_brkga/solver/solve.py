@@ -40,7 +40,7 @@ _FINISHING_SECONDS_PER_CUSTOMER = 1.5e-5
 _TICK_ERROR = 1e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Request:
     """Everything about a run but its instance."""
 

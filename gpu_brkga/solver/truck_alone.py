@@ -30,7 +30,8 @@ def truck_alone(
     instance: Instance, choice: Choice, seconds: float | None, clock: Clock
 ) -> float | None:
     """The best tour of a short search, or None if that ended too soon for a fair figure."""
-    generations = _GENERATIONS if instance.customers < 2000 else 1
+    # The founding alone solves a tiny tour, and takes long enough on a large one.
+    generations = _GENERATIONS if 15 < instance.customers < 2000 else 1
     request = Request(
         Settings(seed=0, population=4), Stopping(seconds, generations), choice, fingerprinted=False
     )

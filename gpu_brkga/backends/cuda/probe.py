@@ -2,9 +2,8 @@
 
 import ctypes
 import sys
-from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_brkga.errors import BackendError
 from gpu_brkga.extras import install_command
@@ -19,8 +18,7 @@ _NO_DRIVER = (
 _NO_DEVICE = 100  # cudaErrorNoDevice
 
 
-@dataclass(frozen=True)
-class Gpu:
+class Gpu(NamedTuple):
     number: int
     name: str
     capability: int  # 86 for sm_86

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -12,8 +11,7 @@ from gpu_brkga.backends.launch.signature import Arguments, signature_of
 from gpu_brkga.engine.search import Array
 
 
-@dataclass(frozen=True)
-class Launch:
+class Launch(NamedTuple):
     kernel: str
     tasks: int
     work: float  # about how many microseconds one task takes one CPU core; it bounds launches
@@ -22,8 +20,7 @@ class Launch:
     sorted_items: int = 0  # for a block kernel
 
 
-@dataclass(frozen=True)
-class Call:
+class Call(NamedTuple):
     """A launch whose arguments are checked and packed. It may be run many times."""
 
     launch: Launch

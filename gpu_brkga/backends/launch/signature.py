@@ -6,10 +6,9 @@ and contiguity as it is packed into the one struct that the kernel takes.
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from operator import index
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,8 @@ from gpu_brkga.backends.launch.sources import inlined
 Arguments = Mapping[str, Any]
 
 _SCALARS = {"int": np.int32, "u32": np.uint32, "i64": np.int64, "float": np.float32}
-_ENTRY = re.compile(r"^(TEAM|BLOCK|ROUTING)_KERNEL\((\w+), (\w+),", re.MULTILINE)
+# The last line of a kernel's file.
+_ENTRY = re.compile(r"^(TEAM|BLOCK|ROUTING)_KERNEL\((\w+), (\w+),")
 _STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
 
@@ -29,8 +29,7 @@ class Constant(dict[str, Any]):
     packed: tuple[Any, ...] | None = None
 
 
-@dataclass(frozen=True)
-class Struct:
+class Struct(NamedTuple):
     name: str
     members: tuple[tuple[str, "Struct | np.dtype", bool], ...]  # name, type, whether a pointer
     dtype: np.dtype
@@ -65,8 +64,7 @@ def _holds(array: Any, kind: Struct | np.dtype) -> bool:
     return bool(fits and array.flags.c_contiguous)
 
 
-@dataclass(frozen=True)
-class Signature:
+class Signature(NamedTuple):
     name: str
     arguments: Struct
     by_block: bool  # whether a task takes a block, not a warp
@@ -80,19 +78,19 @@ class Signature:
 @cache
 def signature_of(kernel: str) -> Signature:
     source = re.sub(r"//.*", "", inlined(f"{kernel}.cu"))
-    kind, name, arguments = _ENTRY.findall(source)[0]
-    return Signature(name, _struct(arguments, source), kind == "BLOCK", kind == "ROUTING")
+    bodies = dict(_STRUCT.findall(source))
+    kind, name, arguments = _ENTRY.findall(source.rstrip().rpartition("\n")[2])[0]
+    return Signature(name, _struct(arguments, bodies), kind == "BLOCK", kind == "ROUTING")
 
 
-def _struct(name: str, source: str) -> Struct:
-    (body,) = (body for found, body in _STRUCT.findall(source) if found == name)
+def _struct(name: str, bodies: dict[str, str]) -> Struct:
     members = []
-    for declaration in body.split(";")[:-1]:
+    for declaration in bodies[name].split(";")[:-1]:
         match = _MEMBER.fullmatch(declaration.strip())
         if not match:
             raise TypeError(f"{name} has a member that cannot be packed: {declaration.strip()}")
         kind, pointer, member = match.groups()
-        known = np.dtype(_SCALARS[kind]) if kind in _SCALARS else _struct(kind, source)
+        known = np.dtype(_SCALARS[kind]) if kind in _SCALARS else _struct(kind, bodies)
         members.append((member, known, bool(pointer)))
     fields = [
         (member, np.uint64 if pointer else kind.dtype if isinstance(kind, Struct) else kind)

@@ -27,10 +27,16 @@ def inlined(*names: str) -> str:
         if name in seen:
             return ""
         seen.add(name)
-        text = (kernel_folder() / name).read_text(encoding="ascii").replace("#pragma once\n", "\n")
-        return _INCLUDE.sub(lambda match: expand(match[1]), text)
+        # Text and the names of included files take turns.
+        return "".join(expand(part) if at % 2 else part for at, part in enumerate(_parts(name)))
 
     return "".join(map(expand, names))
+
+
+@cache
+def _parts(name: str) -> list[str]:
+    text = (kernel_folder() / name).read_text(encoding="ascii")
+    return _INCLUDE.split(text.replace("#pragma once\n", "\n"))
 
 
 def host_library(build: str) -> Path | None:

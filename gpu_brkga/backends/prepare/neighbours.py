@@ -26,7 +26,7 @@ _POOL = 24
 _ROWS_AT_ONCE = 1 << 14
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Neighbours:
     """See `Problem` in kernels/routing/problem.cuh. Short lists are padded with repeats."""
 

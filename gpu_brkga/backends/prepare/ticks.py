@@ -27,7 +27,7 @@ _CELLS_AT_ONCE = 1 << 21
 _MARKER_RATIO = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tables:
     """Legs by [from, to]. The truck's include service and the price of forbidden legs."""
 
@@ -35,7 +35,7 @@ class Tables:
     drone: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Points:
     """Rows of x, y, z, the truck's toll at each node, and each vehicle's `Metric`."""
 
@@ -45,7 +45,7 @@ class Points:
     drone_metric: dict[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TickProblem:
     nodes: NDArray[np.intp]  # the instance's number for each of ours
     scale: float  # ticks per unit of time
