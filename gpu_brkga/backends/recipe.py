@@ -49,6 +49,8 @@ class Recipe:
     # A budget is shared between more founders and longer annealings: each founder gets this many
     # moves per customer for every founder there is.
     effort_per_founder: float = 20.0
+    # So that a generous time limit beside another limit does not make every generation slow.
+    most_founders: int = 128
 
     # A small instance gains more from many brief foundings than from a few long ones, and so does
     # a plain tour. These three say how much.

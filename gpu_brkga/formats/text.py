@@ -79,9 +79,6 @@ class Source:
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
 
-    def line_at(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
-
     @property
     def last_line(self) -> int:
         return self.text.rstrip().count("\n") + 1

@@ -25,7 +25,7 @@ from gpu_brkga.model.units import SI, Quantity, Units
 from gpu_brkga.text import flag_of
 
 ACCESS = ("any", "truck", "drone")
-ANY, TRUCK_ONLY, DRONE_ONLY = range(3)
+TRUCK_ONLY, DRONE_ONLY = ACCESS.index("truck"), ACCESS.index("drone")
 
 # Table 4 of the paper, in metres and seconds. The speeds include its factor of 0.8.
 PAPER_TRUCK_SPEED = 15.6464 * 0.8

@@ -60,7 +60,7 @@ def fitted(
     budget = seconds and founding_budget(backend, recipe, seconds, customers, stretches)
     fewest = recipe.children_for(customers, problem.has_drone)
     if budget and problem.has_drone and stretches == 1 and customers > recipe.polished_whole:
-        fewest = max(fewest, affordable_founders(recipe, budget, backend.teams))
+        fewest = max(fewest, affordable_founders(recipe, budget, backend.teams, settings.effort))
     wanted = default_population(teams or backend.teams, fewest, stretches, settings.elite)
     # Children need more memory than elites, so an open share counts as none.
     shares = replace(task.breeding, elite=settings.elite or 1e-9)

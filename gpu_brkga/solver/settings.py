@@ -142,9 +142,11 @@ def founding_budget(
     return share * moves / customers
 
 
-def affordable_founders(recipe: Recipe, budget: float, teams: int) -> int:
-    """How many share the teams' budgets best: the same whole number for each team."""
-    return teams * round(math.sqrt(teams * budget / recipe.effort_per_founder) / teams)
+def affordable_founders(recipe: Recipe, budget: float, teams: int, effort: int | None) -> int:
+    """How many share the teams' budgets best, the same number for each team."""
+    each = math.sqrt(budget / teams / recipe.effort_per_founder)
+    each = min(each, recipe.most_founders / teams, budget / effort if effort else math.inf)
+    return teams * round(each)
 
 
 def default_effort(recipe: Recipe, affordable: float | None, customers: int) -> int:

@@ -21,3 +21,20 @@ def test_more_time_buys_more_founders_and_longer_annealings():
 def test_a_given_population_is_kept_whatever_the_time():
     run = gb.solve(uniform(200), time_limit=100, generations=0, population=6, backend="cpu").run
     assert run["population"] == 6
+
+
+@pytest.mark.compiled
+def test_a_high_effort_leaves_time_for_fewer_founders():
+    usual, thorough = (
+        gb.solve(
+            uniform(200), time_limit=10, generations=0, effort=effort, backend="cpu", threads=2
+        ).run
+        for effort in (None, 5000)
+    )
+    assert thorough["population"] < usual["population"]
+
+
+@pytest.mark.compiled
+def test_a_generous_time_limit_does_not_swell_the_population():
+    run = gb.solve(uniform(200), time_limit=1e6, generations=0, backend="cpu", threads=2).run
+    assert run["population"] == 128 + 8

@@ -93,7 +93,7 @@ class MemeticSearch:
 
     @property
     def _patience(self) -> int:
-        """The generations with no gain before a new founding, which cost at least as much as it."""
+        """How many generations may gain nothing: at least as much work as a new founding."""
         recipe, customers = self._recipe, self._problem.customers
         reheat = recipe.region_for(customers) * recipe.region_moves
         founding = self._task.effort * customers if self._annealings > 1 else 0

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gpu_brkga.engine.breeding import Breeding
 
-GENES, PARENTS, MOVES = range(3)
+GENES, PARENTS = range(2)
 
 Words = NDArray[np.uint32]
 
