@@ -1,9 +1,9 @@
-"""What each part of the search gives: the mean gap without it, in the same time.
+"""What each part of the search gives: how much worse the plans are without it.
 
 With --wide, what a GPU's hundreds of chromosomes give in a few generations instead.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from statistics import fmean, stdev
 from typing import Any
 
@@ -13,66 +13,73 @@ from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.solver.settings import Settings
 from gpu_brkga.solver.solve import Request, solve_request
 
-# Changes to the settings, and to the recipe.
-Variant = tuple[dict[str, Any], dict[str, Any]]
 
-PARTS: dict[str, Variant] = {
-    "The default": ({}, {}),
-    "Greedy decoder, not the split": ({"decoder": "greedy"}, {}),
-    "No improvement step": ({"improve": False}, {}),
-    "No crossover": ({}, {"donors": 0}),
-    "No mutants": ({}, {"patience": 1e9}),
+@dataclass(frozen=True)
+class Variant:
+    settings: dict[str, Any] = field(default_factory=dict)
+    recipe: Recipe = field(default_factory=Recipe)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A column: the first `count` instances of a set, under one budget."""
+
+    set: str
+    count: int
+    stopping: Stopping
+    settings: Settings = field(default_factory=lambda: Settings(seed=1))
+
+    def gap(self, entry: Entry, variant: Variant) -> float:
+        settings = replace(self.settings, **variant.settings)
+        request = Request(settings, self.stopping, recipe=variant.recipe)
+        return entry.gap(solve_request(entry.read(), request).plan.makespan)
+
+
+UNCROSSED = Recipe(first_donors=0, siblings=0, donors=0)
+PARTS = {
+    "The default": Variant(),
+    "Greedy decoder, not the split": Variant({"decoder": "greedy"}),
+    "No improvement step": Variant({"improve": False}),
+    "No crossover": Variant(recipe=UNCROSSED),
+    "No mutants": Variant(recipe=Recipe(patience=1e9)),
 }
-WIDE: dict[str, Variant] = {
-    "8, half elite": ({"population": 8}, {}),
-    "256, half elite": ({"population": 256, "elite": 0.5}, {}),
-    "256, a 32nd elite": ({"population": 256, "elite": 1 / 32}, {}),
-    "256, a 32nd elite, no crossover": ({"population": 256, "elite": 1 / 32}, {"donors": 0}),
+PART_TRIALS = {
+    "250 nodes, 5 s": Trial("agatz-250", 8, Stopping(5)),
+    "100 nodes, 150 generations": Trial("agatz-100", 10, Stopping(generations=150)),
+}
+WIDE = {
+    "256, 8 elites": Variant({"population": 256}),
+    "256, 8 elites, no crossover": Variant({"population": 256}, UNCROSSED),
+    "256, 128 elites": Variant({"population": 256, "elite": 0.5}),
+    "8, 4 elites": Variant({"population": 8}),
+}
+WIDE_TRIALS = {
+    "250 nodes, 5 generations": Trial(
+        "agatz-250", 3, Stopping(generations=5), Settings(seed=1, effort=200)
+    )
 }
 
 
-def gap(entry: Entry, variant: Variant, settings: Settings, stopping: Stopping) -> float:
-    request = Request(replace(settings, **variant[0]), stopping, recipe=Recipe(**variant[1]))
-    return entry.gap(solve_request(entry.read(), request).plan.makespan)
-
-
-def with_error(gaps: list[float]) -> str:
-    return f"{fmean(gaps):+.2f} ± {stdev(gaps) / len(gaps) ** 0.5:.2f}"
+def column(trial: Trial, chosen: list[Entry], variants: list[Variant]) -> list[str]:
+    """The first variant's mean gap, then each other's mean difference from it, with its error."""
+    # The variants take turns on each instance, so that a change in the machine's load hits all.
+    gaps = [[trial.gap(entry, variant) for variant in variants] for entry in chosen]
+    cells = [f"gap {fmean(row[0] for row in gaps):+.2f}"]
+    for index in range(1, len(variants)):
+        losses = [row[index] - row[0] for row in gaps]
+        cells.append(f"{fmean(losses):+.2f} ± {stdev(losses) / len(losses) ** 0.5:.2f}")
+    return cells
 
 
 if __name__ == "__main__":
     parser = parser_for(__doc__)
     parser.add_argument("--wide", action="store_true")
-    parser.add_argument("--count", type=int, default=4, help="instances from each set")
     options = parser.parse_args()
-    if options.wide:
-        chosen = entries(options.instances, "agatz-250")[: options.count]
-        print_heading("Population", "Gap %, 250 nodes, 12 generations")
-        for name, variant in WIDE.items():
-            print_row(
-                [
-                    name,
-                    with_error(
-                        [
-                            gap(
-                                entry,
-                                variant,
-                                Settings(seed=1, effort=300),
-                                Stopping(generations=12),
-                            )
-                            for entry in chosen
-                        ]
-                    ),
-                ]
-            )
-    else:
-        sets = [
-            entries(options.instances, name)[: options.count] for name in ("agatz-100", "agatz-250")
-        ]
-        print_heading("Search", "Gap %, 100 nodes, 2 s", "Gap %, 250 nodes, 5 s")
-        for name, variant in PARTS.items():
-            gaps = [
-                [gap(entry, variant, Settings(seed=1), Stopping(entry.seconds)) for entry in chosen]
-                for chosen in sets
-            ]
-            print_row([name, *map(with_error, gaps)])
+    variants, trials = (WIDE, WIDE_TRIALS) if options.wide else (PARTS, PART_TRIALS)
+    columns = [
+        column(trial, entries(options.instances, trial.set)[: trial.count], list(variants.values()))
+        for trial in trials.values()
+    ]
+    print_heading("Population" if options.wide else "Search", *trials)
+    for row in zip(variants, *columns, strict=True):
+        print_row(row)
