@@ -145,7 +145,8 @@ def founding_budget(
 def affordable_founders(recipe: Recipe, budget: float, teams: int, effort: int | None) -> int:
     """How many share the teams' budgets best, the same number for each team."""
     each = math.sqrt(budget / teams / recipe.effort_per_founder)
-    each = min(each, recipe.most_founders / teams, budget / effort if effort else math.inf)
+    # A founder that cannot melt its tour and cool it again adds no variety.
+    each = min(each, recipe.most_founders / teams, budget / (effort or 2 * recipe.melting_effort))
     return teams * round(each)
 
 
