@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import sys
 from importlib.util import find_spec
 
@@ -36,6 +37,12 @@ def pytest_runtest_setup(item):
         lacking = None if BROWSER and LEAFLET.exists() else "Chromium and libjs-leaflet"
     if lacking:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {lacking}")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hearing_ctrl_c():
+    """A shell's background jobs ignore Ctrl-C, and so would every process that a test starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -123,8 +123,6 @@ def test_a_signal_writes_the_plan_and_the_checkpoint_and_says_so(tmp_path, numbe
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        # A shell's background jobs ignore Ctrl-C, and pass that on.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for(checkpoint.exists)
     checkpoint.unlink()
