@@ -8,16 +8,17 @@ from statistics import fmean, stdev
 from typing import Any
 
 from benchmarks.harness import Entry, entries, parser_for, print_heading, print_row
-from gpu_brkga.backends.recipe import Recipe
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 
 
 @dataclass(frozen=True)
 class Variant:
     settings: dict[str, Any] = field(default_factory=dict)
-    recipe: Recipe = field(default_factory=Recipe)
+    parameters: Parameters = field(default_factory=Parameters)
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,17 @@ class Trial:
 
     def gap(self, entry: Entry, variant: Variant) -> float:
         settings = replace(self.settings, **variant.settings)
-        request = Request(settings, self.stopping, recipe=variant.recipe)
+        request = Request(settings, self.stopping, parameters=variant.parameters)
         return entry.gap(solve_request(entry.read(), request).plan.makespan)
 
 
-UNCROSSED = Recipe(first_donors=0, siblings=0, donors=0)
+UNCROSSED = Parameters(first_donors=0, siblings=0, donors=0)
 PARTS = {
     "The default": Variant(),
     "Greedy decoder, not the split": Variant({"decoder": "greedy"}),
     "No improvement step": Variant({"improve": False}),
-    "No crossover": Variant(recipe=UNCROSSED),
-    "No mutants": Variant(recipe=Recipe(patience=1e9)),
+    "No crossover": Variant(parameters=UNCROSSED),
+    "No mutants": Variant(parameters=Parameters(patience=1e9)),
 }
 PART_TRIALS = {
     "250 nodes, 5 s": Trial("agatz-250", 8, Stopping(5)),

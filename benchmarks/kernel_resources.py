@@ -1,7 +1,8 @@
 """Registers, memory and theoretical occupancy of each kernel, from NVRTC. It needs no GPU."""
 
 from benchmarks.harness import print_row
-from gpu_brkga.backends.cuda.build import WARP, launch_shape
+from gpu_brkga.devices.cuda.build import WARP, dispatch_shape
+from gpu_brkga.search.population import sort_dispatch
 from tests.cuda.compile import ARCHITECTURES, BUILDS, resources
 
 SHOWN, KEYS = (75, 86, 90), 1000
@@ -21,7 +22,8 @@ if __name__ == "__main__":
     print_row(["---", *["--:"] * (3 + len(SHOWN))])
     for kernel, times in BUILDS:
         if times != "PointTimes":
-            _, threads, shared = launch_shape(kernel, 1, KEYS)
+            _, threads, shared = dispatch_shape(sort_dispatch(1, KEYS)._replace(kernel=kernel), 1)
+            shared *= kernel == "sort_keys"
             used = {number: resources(kernel, times, number) for number in SHOWN}
             cells = [
                 f"{use.registers}, {occupancy(number, use.registers, threads, shared):.0%}"

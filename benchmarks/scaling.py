@@ -9,9 +9,9 @@ import scipy.spatial  # noqa: F401  (so that its memory is not counted against t
 
 import gpu_brkga as gb
 from benchmarks.harness import print_heading, print_row
-from gpu_brkga.backends.selection import Choice, open_backend
+from gpu_brkga.devices.selection import Choice, open_backend
 from gpu_brkga.diagnostics.throughput import rate_of, stage_of
-from gpu_brkga.model.generation import random_stops
+from gpu_brkga.model.random_stops import random_stops
 
 SIDE = 1000
 

@@ -3,7 +3,7 @@
 import pytest
 
 from gpu_brkga import BackendError
-from gpu_brkga.backends.selection import BACKENDS, Choice, open_backend
+from gpu_brkga.devices.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.diagnostics.throughput import STAGES, stage_of
 
 

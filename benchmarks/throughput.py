@@ -13,8 +13,8 @@ from unittest.mock import patch
 
 from benchmarks.baselines import decoder_for, on_pymoo, plain_numpy
 from benchmarks.harness import print_heading, print_row
-from gpu_brkga.backends.cpu.library import BUILD_VARIABLE, usable_builds
-from gpu_brkga.backends.selection import Choice, open_backend
+from gpu_brkga.devices.cpu.library import BUILD_VARIABLE, usable_builds
+from gpu_brkga.devices.selection import Choice, open_backend
 from gpu_brkga.diagnostics.throughput import Stage, rate_of, stage_of
 
 POPULATION, ROUNDS, SECONDS = 4096, 15, 0.12

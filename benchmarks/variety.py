@@ -7,11 +7,12 @@ import numpy as np
 
 import gpu_brkga as gb
 from benchmarks.harness import print_heading, print_row
-from gpu_brkga.backends.recipe import Recipe
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.model.generation import random_stops
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 
 CUSTOMERS, SECONDS = 100, 2
 
@@ -40,16 +41,19 @@ def instances() -> dict[str, gb.Instance]:
 
 
 if __name__ == "__main__":
-    usual = Recipe()
+    usual = Parameters()
     rivals = [
-        Recipe(founding_heat=factor * usual.founding_heat, region_heat=factor * usual.region_heat)
+        Parameters(
+            founding_heat=factor * usual.founding_heat, region_heat=factor * usual.region_heat
+        )
         for factor in (0.7, 1.4)
     ]
     print_heading("Instance", "Mean of 2 seeds", "Best of all runs", "Gap %")
     for name, instance in instances().items():
         short = [gb.solve(instance, time_limit=SECONDS, seed=seed).plan.makespan for seed in (1, 2)]
         requests = [
-            Request(Settings(seed=3), Stopping(3 * SECONDS), recipe=recipe) for recipe in rivals
+            Request(Settings(seed=3), Stopping(3 * SECONDS), parameters=parameters)
+            for parameters in rivals
         ]
         best = min(
             *short, *(solve_request(instance, request).plan.makespan for request in requests)

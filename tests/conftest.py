@@ -7,8 +7,8 @@ from importlib.util import find_spec
 import pytest
 from hypothesis import settings
 
-from gpu_brkga.backends.launch.sources import host_library
 from gpu_brkga.cli import main
+from gpu_brkga.devices.sources import host_library
 from tests.emulator import compiler
 from tests.emulator.gpu import Gpu, cupy_for
 from tests.support import SHARED, backend_error

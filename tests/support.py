@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.backends.selection import Choice, open_backend
+from gpu_brkga.devices.selection import Choice, open_backend
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "instances"

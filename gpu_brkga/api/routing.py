@@ -5,18 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from gpu_brkga.api.files import read_plan
-from gpu_brkga.backends.selection import Choice, Notify
+from gpu_brkga.devices.selection import Choice, Notify
 from gpu_brkga.engine.evolution import Callback
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.reading import with_files
-from gpu_brkga.formats.stop_list import as_stop_list
+from gpu_brkga.formats.stops.stop_list import as_stop_list
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.checkpointing import Checkpointing
+from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import Result
-from gpu_brkga.solver.saving import Saving
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.solver.solving import solve_request
 from gpu_brkga.storage import PathLike
 
 
@@ -101,7 +102,7 @@ def exact(
     **options
         Changes to the instance, as for `Instance.with_options`.
     """
-    from gpu_brkga.exact_solvers.solve import solve_exactly
+    from gpu_brkga.exact_solvers.methods import solve_exactly
 
     model = None if write_model is None else Path(write_model)
     plan, run = solve_exactly(
@@ -121,7 +122,9 @@ def request_from(keywords: dict[str, Any]) -> Request:
 
     hooks = {name: given[name] for name in ("scheduler", "callback", "notify") if name in given}
     initial = _plan_from(given.get("initial"))
-    return Request(part(Settings), part(Stopping), part(Choice), initial, part(Saving), **hooks)
+    return Request(
+        part(Settings), part(Stopping), part(Choice), initial, part(Checkpointing), **hooks
+    )
 
 
 def _plan_from(plan: Plan | PathLike | None) -> Plan | None:

@@ -6,10 +6,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from gpu_brkga.backends.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.console import notice, print_facts, print_table
 from gpu_brkga.cli.flags import at_least, given
+from gpu_brkga.devices.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.diagnostics import machine, throughput
 from gpu_brkga.errors import BackendError
 from gpu_brkga.storage import require_writable, write_text

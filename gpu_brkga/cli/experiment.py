@@ -6,15 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from gpu_brkga.api.routing import request_from
-from gpu_brkga.backends.selection import with_backend
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.console import notice
 from gpu_brkga.cli.flags import Parser, at_least, given
+from gpu_brkga.devices.selection import with_backend
 from gpu_brkga.errors import InputError
 from gpu_brkga.experiment import design, folder, runs, tables
 from gpu_brkga.experiment.references import read_references
 from gpu_brkga.extras import require_extra
-from gpu_brkga.solver.settings import with_preset
+from gpu_brkga.search.presets import with_preset
 
 _GROUPS = {
     "stopping": flags.STOPPING,

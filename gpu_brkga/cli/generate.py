@@ -6,8 +6,9 @@ from pathlib import Path
 from gpu_brkga.cli.console import notice
 from gpu_brkga.cli.flags import at_least
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats import agatz, stops
-from gpu_brkga.model.generation import random_stops
+from gpu_brkga.formats.benchmarks import agatz
+from gpu_brkga.formats.stops import reader as stops
+from gpu_brkga.model.random_stops import random_stops
 from gpu_brkga.model.units import Units
 from gpu_brkga.storage import write_text
 

@@ -11,8 +11,9 @@ from gpu_brkga.cli.plans import inputs_of, open_instance, print_plan, require_ap
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError, Interrupted
 from gpu_brkga.report.subject import Subject
-from gpu_brkga.solver.settings import with_default_limits
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.search.presets import with_default_limits
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 from gpu_brkga.solver.truck_alone import seconds_for, truck_alone, truck_can_serve_all
 
 

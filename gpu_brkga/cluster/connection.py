@@ -12,8 +12,8 @@ from typing import Any
 
 from distributed import Client, LocalCluster
 
-from gpu_brkga.backends.host import usable_cores
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.host import usable_cores
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError
 from gpu_brkga.version import VERSION
@@ -99,7 +99,7 @@ def connect(scheduler: Any, choice: Choice, tasks: int, clock: Clock) -> Iterato
 
 
 def _count_gpus(choice: Choice) -> int:
-    from gpu_brkga.backends.cuda.probe import import_cupy, list_gpus
+    from gpu_brkga.devices.cuda.probe import import_cupy, list_gpus
 
     if choice.backend in ("auto", "cuda") and choice.device is None:
         with suppress(BackendError):

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from distributed import get_worker
 
-from gpu_brkga.backends.protocol import Backend
-from gpu_brkga.backends.selection import with_backend
-from gpu_brkga.backends.task import RoutingTask
 from gpu_brkga.cluster.connection import Placement
-from gpu_brkga.engine.evolution import Lineage, Progress, Snapshot
-from gpu_brkga.engine.search import Abandoned, Keys, Search
-from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.selection import with_backend
+from gpu_brkga.engine.evolution import Lineage, Progress, Search, Snapshot
+from gpu_brkga.engine.population import Keys
+from gpu_brkga.engine.stopping import Abandoned, Clock
+from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.settings import Settings
 
 # Searches that are set up on this worker, by run and island. They only save setting up again:
 # every epoch loads its whole state into one.
@@ -24,7 +25,8 @@ _searches: dict[tuple[str, int], tuple[Backend, Search, Clock]] = {}
 @dataclass(frozen=True)
 class Island:
     run: str
-    changes: dict[str, Any]  # to the task that all the islands share
+    number: int
+    settings: Settings
     placement: Placement
 
 
@@ -34,7 +36,7 @@ class Report:
 
     progress: Progress
     hurried: bool
-    champion: Keys
+    incumbent: Keys
 
 
 def as_given(value: Any) -> Any:
@@ -43,15 +45,15 @@ def as_given(value: Any) -> Any:
 
 
 def answer(
-    question: Callable[[RoutingTask, Backend], Any], task: RoutingTask, placement: Placement
+    question: Callable[[Algorithm, Backend], Any], algorithm: Algorithm, placement: Placement
 ) -> Any:
     return with_backend(
-        placement.here(get_worker().name), _ignore, lambda backend: question(task, backend)
+        placement.here(get_worker().name), _ignore, lambda backend: question(algorithm, backend)
     )[1]
 
 
 def evolve(
-    task: RoutingTask,
+    algorithm: Algorithm,
     island: Island,
     start: Snapshot | None,
     until: int,
@@ -60,9 +62,8 @@ def evolve(
 ) -> Snapshot:
     """Go on for some steps, but not past generation `until`, nor for longer than `seconds`."""
     began = time.perf_counter()
-    task = replace(task, **island.changes)
-    key = (island.run, task.breeding.island)
-    backend, search, clock = (start and _searches.pop(key, None)) or _set_up(task, island.placement)
+    key = (island.run, island.number)
+    backend, search, clock = (start and _searches.pop(key, None)) or _set_up(algorithm, island)
     clock.limit = (
         None if seconds is None else clock.seconds + seconds - (time.perf_counter() - began)
     )
@@ -111,10 +112,12 @@ def forget(run: str) -> None:
         _searches.pop(key, None)
 
 
-def _set_up(task: RoutingTask, placement: Placement) -> tuple[Backend, Search, Clock]:
+def _set_up(algorithm: Algorithm, island: Island) -> tuple[Backend, Search, Clock]:
     clock = Clock()
     backend, search = with_backend(
-        placement.here(get_worker().name), _ignore, lambda opened: opened.search(task, clock)
+        island.placement.here(get_worker().name),
+        _ignore,
+        lambda opened: algorithm.open(island.settings, opened, clock, island.number),
     )
     return backend, search, clock
 

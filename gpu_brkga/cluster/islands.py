@@ -12,14 +12,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gpu_brkga.backends.protocol import Backend
-from gpu_brkga.backends.task import RoutingTask
 from gpu_brkga.cluster import epochs
 from gpu_brkga.cluster.connection import WORKER_SECONDS, Cluster
+from gpu_brkga.devices.backend import Backend
 from gpu_brkga.engine.evolution import Progress, Snapshot
-from gpu_brkga.engine.search import Abandoned, Generation, Keys
-from gpu_brkga.engine.stopping import Clock, Stopping
+from gpu_brkga.engine.population import Generation, Keys
+from gpu_brkga.engine.stopping import Abandoned, Clock, Stopping
 from gpu_brkga.errors import BackendError
+from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.settings import Settings
 
 # Epochs are sized to take about this long, which is what an interrupt can lose.
 _EPOCH_SECONDS = 0.5
@@ -30,50 +31,35 @@ _ANCHOR_SECONDS = 30.0
 _REPORTING_SECONDS = 0.15
 
 
-class Archipelago:
+class Islands:
     """See `Evolution` in the engine."""
 
     def __init__(
-        self, cluster: Cluster, task: RoutingTask, stopping: Stopping, clock: Clock
+        self, cluster: Cluster, algorithm: Algorithm, stopping: Stopping, clock: Clock
     ) -> None:
         self._cluster, self._stopping, self._clock = cluster, stopping, clock
-        self._run, self._genes = uuid.uuid4().hex, task.problem.customers
-        self._task = self._submit(epochs.as_given, task)
+        self._run, self._genes = uuid.uuid4().hex, algorithm.problem.customers
+        self._algorithm = self._submit(epochs.as_given, algorithm)
         self._steps = 1
         self._reports: list[epochs.Report] = []
         self.progress = Progress()
 
-    def ask(self, question: Callable[[RoutingTask, Backend], Any]) -> Any:
-        """The answer of some worker, from the task and its back end."""
-        future = self._submit(epochs.answer, question, self._task, self._cluster.placement)
+    def ask(self, question: Callable[[Algorithm, Backend], Any]) -> Any:
+        """The answer of some worker, from the algorithm and its back end."""
+        future = self._submit(epochs.answer, question, self._algorithm, self._cluster.placement)
         return self._cluster.results([future], self._clock)[0]
 
-    def settle(
-        self,
-        changes: dict[str, Any],
-        backend: str,
-        count: int,
-        interval: int,
-        snapshots: list[Snapshot],
-    ) -> None:
-        """Found the islands, or bring them back. `changes` complete the task."""
-        placement, self._breeding, self._interval = (
-            self._cluster.placement,
-            changes["breeding"],
-            interval,
-        )
+    def settle(self, settings: Settings, backend: str, snapshots: list[Snapshot]) -> None:
+        """Make the islands, or bring them back."""
+        placement, count = self._cluster.placement, settings.islands or 1
+        self._breeding, self._interval = settings.breeding(), settings.migration_interval or 1
         if backend != "cuda":
             # Workers may mix cuda and cpu, which agree, but numpy searches differently.
             placement = replace(
                 placement, choice=replace(placement.choice, backend=backend, device=None), gpus=0
             )
         self._islands = [
-            epochs.Island(
-                self._run,
-                {**changes, "breeding": replace(self._breeding, island=number)},
-                placement,
-            )
-            for number in range(count)
+            epochs.Island(self._run, number, settings, placement) for number in range(count)
         ]
         blank = Snapshot(Progress(), {}, Generation.blank(self._breeding.population, self._genes))
         self._anchor, self._states = snapshots or [blank] * count, [None] * count
@@ -105,7 +91,7 @@ class Archipelago:
         seconds = None if self._clock.limit is None else self._clock.left - _REPORTING_SECONDS
         began = time.monotonic()
         states = [
-            self._submit(epochs.evolve, self._task, island, state, until, self._steps, seconds)
+            self._submit(epochs.evolve, self._algorithm, island, state, until, self._steps, seconds)
             for island, state in zip(self._islands, self._states, strict=True)
         ]
         reports = self._cluster.results(
@@ -116,8 +102,8 @@ class Archipelago:
         self._states, self._steps = states, max(1, min(affordable, 4 * self._steps))
         self._take(reports)
 
-    def champion(self) -> Keys:
-        return min(self._reports, key=lambda report: report.progress.cost).champion
+    def incumbent(self) -> Keys:
+        return min(self._reports, key=lambda report: report.progress.cost).incumbent
 
     def snapshots(self) -> list[Snapshot]:
         """The latest that can still be had."""

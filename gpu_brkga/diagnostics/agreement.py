@@ -4,20 +4,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpu_brkga.backends.recipe import Recipe
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import BackendError
-from gpu_brkga.model.generation import random_stops
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 
 # Little work, and stretches so short that a small instance is cut up as a large one is.
-_BRIEF = Recipe(
+_BRIEF = Parameters(
     founding_steps=3,
-    steps_per_launch=200,
+    steps_per_dispatch=200,
     first_donors=3,
     region_moves=15,
     polish_moves=8,
@@ -37,7 +38,7 @@ class Case:
         return backend != "numpy" or self.settings.preset == "paper"
 
     def plan_on(self, choice: Choice) -> Plan:
-        request = Request(self.settings, Stopping(generations=3), choice, recipe=_BRIEF)
+        request = Request(self.settings, Stopping(generations=3), choice, parameters=_BRIEF)
         return solve_request(self.instance, request).plan
 
 

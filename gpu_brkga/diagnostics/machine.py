@@ -6,8 +6,8 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from gpu_brkga.backends.cuda.probe import import_cupy, list_gpus, nvrtc_version
-from gpu_brkga.backends.host import usable_cores
+from gpu_brkga.devices.cuda.probe import import_cupy, list_gpus, nvrtc_version
+from gpu_brkga.devices.host import usable_cores
 from gpu_brkga.errors import BackendError
 from gpu_brkga.version import VERSION
 

@@ -8,22 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from gpu_brkga.backends.launch.backend import KernelBackend
-from gpu_brkga.backends.launch.improvement import Cuts, Improver
-from gpu_brkga.backends.launch.population import sort_keys
-from gpu_brkga.backends.launch.routing import DeviceDecoder, DeviceProblem
-from gpu_brkga.backends.numpy.decoders import makespans, orders_of
-from gpu_brkga.backends.numpy.population import row_blocks
-from gpu_brkga.backends.prepare.numbering import rough_tour
-from gpu_brkga.backends.protocol import Backend
-from gpu_brkga.backends.recipe import Recipe
-from gpu_brkga.backends.task import RoutingTask
-from gpu_brkga.engine.search import Array
+from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.device import Device, runs_kernels
+from gpu_brkga.engine.population import Array
 from gpu_brkga.engine.stopping import Clock
-from gpu_brkga.model.generation import random_stops
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.solver.preparation import build_task
-from gpu_brkga.solver.settings import Settings, with_preset
+from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.prepare.numbering import rough_tour
+from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
+from gpu_brkga.search.memetic.decomposition import Decompositions
+from gpu_brkga.search.memetic.local_search import LocalSearch
+from gpu_brkga.search.numpy.decoders import makespans, orders_of
+from gpu_brkga.search.numpy.population import row_blocks
+from gpu_brkga.search.population import sort_keys
+from gpu_brkga.search.presets import algorithm_for, with_preset
+from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
+from gpu_brkga.search.settings import Settings
 
 STAGES = ("generation", "breed", "sort", "greedy", "split", "rank", "shorten", "anneal")
 _MOVES, _STEPS = 32768, 2048
@@ -38,15 +39,10 @@ class Stage:
     unit: str = "chromosomes"
 
 
-def uniform_task(
-    customers: int, population: int, *, drone: bool = True, improve: bool = False
-) -> RoutingTask:
-    """The paper's preset on a uniform instance, with the drone twice as fast as the truck."""
-    instance = Instance.from_coordinates(
-        random_stops("uniform", customers, seed=1)[0], no_drone=not drone
-    )
-    settings = with_preset(Settings("paper", improve=improve, seed=1, population=population))
-    return build_task(instance, rough_tour(instance), settings, None, Recipe(), Clock())
+def uniform_instance(customers: int, *, drone: bool = True) -> Instance:
+    """With the drone twice as fast as the truck."""
+    points = random_stops("uniform", customers, seed=1)[0]
+    return Instance.from_coordinates(points, no_drone=not drone)
 
 
 def stage_of(
@@ -54,19 +50,17 @@ def stage_of(
 ) -> Stage | None:
     """Set a stage up and warm it up. None if this back end has no such stage."""
     improving = name in ("shorten", "anneal")
-    if improving and not isinstance(backend, KernelBackend):
+    if improving and not runs_kernels(backend):
         return None
-    task = uniform_task(customers, population, drone=drone, improve=improving)
-    if isinstance(backend, KernelBackend):
-        queued = _improving(name, backend, task) if improving else _plain(name, backend, task)
-
-        def run_and_wait() -> None:
-            queued.run()
-            backend.device.synchronize()
-
-        stage = replace(queued, run=run_and_wait)
+    instance = uniform_instance(customers, drone=drone)
+    settings = with_preset(Settings("paper", improve=improving, seed=1, population=population))
+    algorithm = algorithm_for(instance, rough_tour(instance), settings, lambda: None)
+    if isinstance(algorithm, MemeticAlgorithm) and runs_kernels(backend):
+        stage = _improving(name, backend, algorithm, population)
     else:
-        stage = _plain(name, backend, task)
+        stage = _plain(name, backend, algorithm, settings)
+    if runs_kernels(backend):
+        stage = _waiting_for(backend, stage)
     stage.run()
     return stage
 
@@ -100,8 +94,17 @@ def rate_of(stage: Stage, seconds: float) -> float:
     return stage.items / float(np.median(times))
 
 
-def _plain(name: str, backend: Backend, task: RoutingTask) -> Stage:
-    search, breeding, steps = backend.search(task, Clock()), task.breeding, count(1)
+def _waiting_for(device: Device, queued: Stage) -> Stage:
+    def run_and_wait() -> None:
+        queued.run()
+        device.synchronize()
+
+    return replace(queued, run=run_and_wait)
+
+
+def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings) -> Stage:
+    search = algorithm.open(settings, backend, Clock())
+    breeding, steps = settings.breeding(), count(1)
     search.step(0)
     if name == "generation":
         return Stage(lambda: search.step(next(steps)), breeding.new_count)
@@ -116,29 +119,29 @@ def _plain(name: str, backend: Backend, task: RoutingTask) -> Stage:
         search.step(next(steps))
         return Stage(search.population.commit, breeding.population)
     keys, costs = breed()
-    if isinstance(backend, KernelBackend):
-        decoder = DeviceDecoder(DeviceProblem(backend.device, task.problem, None), name, len(keys))
+    if runs_kernels(backend):
+        decoder = DeviceDecoder(DeviceProblem(backend, algorithm.problem, None), name, len(keys))
         decoder(keys, costs)
         if name == "sort":
-            return Stage(lambda: sort_keys(backend.device, keys, decoder.orders), len(keys))
+            return Stage(lambda: sort_keys(backend, keys, decoder.orders), len(keys))
         return Stage(lambda: decoder.price(decoder.orders, costs), len(keys))
     blocks = list(row_blocks(0, len(keys), keys.shape[1], lambda: None))
     if name == "sort":
         return Stage(lambda: [orders_of(keys[block]) for block in blocks], len(keys))
     orders = orders_of(keys[blocks[0]])
-    return Stage(lambda: makespans(task.problem, name, orders, lambda: None), len(orders))
+    return Stage(lambda: makespans(algorithm.problem, name, orders, lambda: None), len(orders))
 
 
-def _improving(name: str, backend: KernelBackend, task: RoutingTask) -> Stage:
+def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, population: int) -> Stage:
     """On good tours, and on no more of them than keep every team busy a few times over."""
-    device, customers, recipe = backend.device, task.problem.customers, task.recipe
-    cuts = Cuts(recipe, customers, True, True)
+    customers, parameters = algorithm.problem.customers, algorithm.parameters
+    cuts = Decompositions(parameters, customers, True, True)
     cut = cuts.anneal if name == "anneal" else cuts.shorten
-    rows = max(1, min(task.breeding.population, 4 * device.teams // cut.pieces))
-    problem = DeviceProblem(device, task.problem, task.neighbours)
-    improver = Improver(problem, cuts, device.empty((rows, customers + 2), np.int32))
+    rows = max(1, min(population, 4 * device.teams // cut.pieces))
+    problem = DeviceProblem(device, algorithm.problem, algorithm.neighbours)
+    local_search = LocalSearch(problem, cuts, device.empty((rows, customers + 2), np.int32))
     device.upload(
-        improver.orders,
+        local_search.orders,
         np.tile(np.arange(customers + 2, dtype=np.int32) % (customers + 1), (rows, 1)),
     )
     steps = count()
@@ -146,14 +149,16 @@ def _improving(name: str, backend: KernelBackend, task: RoutingTask) -> Stage:
     def seed() -> dict[str, int]:
         return {"low": 1, "high": 0, "island": 0, "step": next(steps)}
 
-    improver.shorten(seed(), recipe.steps_per_launch, sweep=True)
+    local_search.lin_kernighan(seed(), parameters.steps_per_dispatch, sweep=True)
     if name == "shorten":
         return Stage(
-            lambda: improver.shorten(seed(), _STEPS, sweep=False),
+            lambda: local_search.lin_kernighan(seed(), _STEPS, sweep=False),
             rows * cut.pieces * _STEPS,
             "steps",
         )
-    heat = (recipe.founding_heat * recipe.founding_chill) ** 0.5
+    heat = (parameters.founding_heat * parameters.founding_chill) ** 0.5
     return Stage(
-        lambda: improver.anneal(seed(), _MOVES, (heat, heat)), rows * cut.pieces * _MOVES, "moves"
+        lambda: local_search.anneal(seed(), _MOVES, (heat, heat)),
+        rows * cut.pieces * _MOVES,
+        "moves",
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_brkga.engine.evolution import Progress, Snapshot
-from gpu_brkga.engine.search import Generation
+from gpu_brkga.engine.population import Generation
 from gpu_brkga.errors import InputError
 from gpu_brkga.storage import PathLike, replacing
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
-from gpu_brkga.engine.search import WORST_COST, Abandoned, Generation, Keys, Search
-from gpu_brkga.engine.stopping import Clock, Stopping
+from gpu_brkga.engine.population import WORST_COST, Generation, Keys, Population
+from gpu_brkga.engine.stopping import Abandoned, Clock, Stopping
 
 # A checkpoint is saved at least this many times as seldom as it takes to write.
 _SAVE_SPACING = 10
@@ -56,6 +56,18 @@ class Snapshot:
     generation: Generation
 
 
+class Search(Protocol):
+    """Makes generations in steps of bounded work. `memory` and the population are all its state."""
+
+    memory: dict[str, int]
+
+    @property
+    def population(self) -> Population: ...
+
+    def step(self, number: int) -> bool:
+        """Do the step of that number. Return whether it completed a generation."""
+
+
 class Evolution(Protocol):
     @property
     def progress(self) -> Progress: ...
@@ -67,7 +79,7 @@ class Evolution(Protocol):
     def advance(self) -> None:
         """Do a bounded piece of work. It may raise Abandoned."""
 
-    def champion(self) -> Keys: ...
+    def incumbent(self) -> Keys: ...
 
     def snapshots(self) -> list[Snapshot]: ...
 
@@ -90,7 +102,7 @@ class Lineage:
     def advance(self) -> None:
         old = self.progress
         completed = self._search.step(old.steps)
-        cost = self._search.population.champion_cost
+        cost = self._search.population.incumbent_cost
         self.progress = replace(
             old,
             steps=old.steps + 1,
@@ -99,8 +111,8 @@ class Lineage:
             cost=cost,
         )
 
-    def champion(self) -> Keys:
-        return self._search.population.champion()
+    def incumbent(self) -> Keys:
+        return self._search.population.incumbent()
 
     def snapshots(self) -> list[Snapshot]:
         return [Snapshot(self.progress, dict(self._search.memory), self._search.population.save())]

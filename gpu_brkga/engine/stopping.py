@@ -10,10 +10,13 @@ from dataclasses import dataclass
 from numbers import Real
 
 from gpu_brkga.engine.breeding import require_integer
-from gpu_brkga.engine.search import Abandoned
 from gpu_brkga.errors import InputError
 
 INTERRUPT = "interrupt"
+
+
+class Abandoned(Exception):
+    """Raised inside a step to end it early. The population stays as it was before the step."""
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from gpu_brkga.formats.table import Numbers, folded, read_table
-from gpu_brkga.formats.text import Source
+from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.table import Numbers, folded, read_table
 
 _NAMES = ("instance", "instances", "name", "file")
 _VALUES = ("reference", "bks", "best known", "optimum", "value", "makespan")

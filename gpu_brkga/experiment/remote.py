@@ -1,23 +1,23 @@
-"""Runs jobs on a Dask cluster, one at a time on each machine, so that none competes for cores."""
+"""Runs trials on a Dask cluster, one at a time on each machine, so that none competes for cores."""
 
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from gpu_brkga.backends.selection import Choice
 from gpu_brkga.cluster.connection import WORKER_SECONDS, connect, host_of, workers_of
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError
-from gpu_brkga.experiment.runs import Job, Outcome, perform
+from gpu_brkga.experiment.runs import Outcome, Trial, perform
 
 _POLL_SECONDS = 0.1
 _MOST_TRIES = 3
 
 
-def on_cluster(scheduler: Any, jobs: Iterable[Job]) -> Iterator[Outcome]:
-    fresh = ((job, 1) for job in jobs)
-    retries: list[tuple[Job, int]] = []
-    running: dict[str, tuple[str, Any, Job, int]] = {}  # by machine: worker, future, job, try
+def on_cluster(scheduler: Any, trials: Iterable[Trial]) -> Iterator[Outcome]:
+    fresh = ((trial, 1) for trial in trials)
+    retries: list[tuple[Trial, int]] = []
+    running: dict[str, tuple[str, Any, Trial, int]] = {}  # by machine: worker, future, trial, try
     with connect(scheduler, Choice(), 1, Clock()) as cluster:
         staffed = time.monotonic()
         while True:
@@ -25,15 +25,15 @@ def on_cluster(scheduler: Any, jobs: Iterable[Job]) -> Iterator[Outcome]:
             staffed = time.monotonic() if workers else staffed
             if time.monotonic() - staffed > WORKER_SECONDS:
                 raise BackendError(f"the cluster has had no workers for {WORKER_SECONDS:g} s")
-            for host, (worker, future, job, tries) in list(running.items()):
+            for host, (worker, future, trial, tries) in list(running.items()):
                 if future.status == "finished":
-                    yield job, future.result()
+                    yield trial, future.result()
                 elif worker in workers and not future.done():
                     continue
                 elif tries < _MOST_TRIES:
-                    retries.append((job, tries + 1))
+                    retries.append((trial, tries + 1))
                 else:
-                    yield job, BackendError(f"it failed on {tries} workers")
+                    yield trial, BackendError(f"it failed on {tries} workers")
                 future.cancel()
                 del running[host]
             for worker in workers:

@@ -17,7 +17,7 @@ from gpu_brkga.storage import write_text
 
 
 @dataclass(frozen=True)
-class Job:
+class Trial:
     name: str
     instance: Instance
     setting: Setting
@@ -25,9 +25,9 @@ class Job:
     path: Path
 
 
-# A finished job's plan file, or why it has none.
-Outcome = tuple[Job, str | Exception]
-Runner = Callable[[Iterable[Job]], Iterator[Outcome]]
+# A finished trial's plan file, or why it has none.
+Outcome = tuple[Trial, str | Exception]
+Runner = Callable[[Iterable[Trial]], Iterator[Outcome]]
 
 
 @dataclass
@@ -40,22 +40,22 @@ class Findings:
     reused: int = 0
 
 
-def perform(job: Job) -> str | Exception:
+def perform(trial: Trial) -> str | Exception:
     try:
-        result = solve(job.instance, seed=job.seed, **job.setting.solving)
+        result = solve(trial.instance, seed=trial.seed, **trial.setting.solving)
     except (BackendError, InputError, NoPlanError) as error:
         return error
     about: dict[str, Any] = {
-        "instance": job.name,
-        "setting": job.setting.name,
+        "instance": trial.name,
+        "setting": trial.setting.name,
         "run": result.record(),
     }
     return plan_text(result.plan, {**about, "versions": versions(), "machine": hardware()})
 
 
-def in_turn(jobs: Iterable[Job]) -> Iterator[Outcome]:
+def in_turn(trials: Iterable[Trial]) -> Iterator[Outcome]:
     """One at a time, so that each has the whole machine."""
-    return ((job, perform(job)) for job in jobs)
+    return ((trial, perform(trial)) for trial in trials)
 
 
 def conduct(
@@ -73,16 +73,18 @@ def conduct(
             findings.failures.append(message)
             notify(message)
 
-    def take(job: Job) -> bool:
+    def take(trial: Trial) -> bool:
         try:
-            plan, document = read_plan_file(job.path)
+            plan, document = read_plan_file(trial.path)
             seconds = float(document["run"]["seconds"])
         except (InputError, KeyError, TypeError, ValueError):
             return False
-        findings.runs.setdefault((job.name, job.setting.name), []).append((plan.makespan, seconds))
+        findings.runs.setdefault((trial.name, trial.setting.name), []).append(
+            (plan.makespan, seconds)
+        )
         return True
 
-    def missing() -> Iterator[Job]:
+    def missing() -> Iterator[Trial]:
         for (name, path), setting in product(instances.items(), settings):
             try:
                 instance = read(path, **setting.reading)
@@ -91,26 +93,26 @@ def conduct(
                 continue
             digest = fingerprint(instance)
             for seed in seeds:
-                job = Job(
+                trial = Trial(
                     name, instance, setting, seed, run_path(folder, name, digest, setting, seed)
                 )
-                if take(job):
+                if take(trial):
                     findings.reused += 1
                 else:
-                    yield job
+                    yield trial
 
     total = len(instances) * len(settings) * len(seeds)
-    for job, outcome in runner(missing()):
+    for trial, outcome in runner(missing()):
         if isinstance(outcome, Exception):
-            fail(f"Failed {job.name}, {job.setting.name}: {outcome}")
+            fail(f"Failed {trial.name}, {trial.setting.name}: {outcome}")
             continue
-        job.path.parent.mkdir(parents=True, exist_ok=True)
-        write_text(job.path, outcome)
-        take(job)
+        trial.path.parent.mkdir(parents=True, exist_ok=True)
+        write_text(trial.path, outcome)
+        take(trial)
         findings.done += 1
-        makespan = findings.runs[job.name, job.setting.name][-1][0]
+        makespan = findings.runs[trial.name, trial.setting.name][-1][0]
         notify(
-            f"[{findings.done + findings.reused}/{total}] {job.name}, {job.setting.name}, "
-            f"seed {job.seed}: {makespan:.10g}"
+            f"[{findings.done + findings.reused}/{total}] {trial.name}, {trial.setting.name}, "
+            f"seed {trial.seed}: {makespan:.10g}"
         )
     return findings

@@ -1,1 +1,1 @@
-"""File formats: one reader or writer per file."""
+"""Files in and out. `reading` recognises an instance's format and hands it to its reader."""

@@ -5,8 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
-from gpu_brkga.formats.json_text import parse_json
-from gpu_brkga.formats.text import Source
+from gpu_brkga.formats.tables.json_text import parse_json
+from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.model.plan import Plan, Sortie
 
 FORMAT_VERSION = 1

@@ -9,17 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats import agatz, ha, ponza, tsplib
-from gpu_brkga.formats.stop_list import StopList, as_stop_list
-from gpu_brkga.formats.text import Source
+from gpu_brkga.formats.benchmarks import agatz, ha, ponza, tsplib
+from gpu_brkga.formats.known import unknown_format
+from gpu_brkga.formats.stops.stop_list import StopList, as_stop_list
+from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.units import Quantity
 from gpu_brkga.storage import PathLike
 
-_KNOWN = (
-    "a stop list (CSV, TSV, XLSX or GeoJSON, with lat and lon, or x and y), Ponza, "
-    "Murray & Chu (a folder), Ha, Agatz and TSPLIB"
-)
 # Ha's files come before TSPLIB's, whose keywords they share.
 _BENCHMARKS = (ha, tsplib, ponza, agatz)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -84,22 +81,19 @@ def _read_source(source: Source, max_payload: Quantity | None) -> Instance | Sto
             if reader.recognises(source.head):
                 return reader.read(source)
         if "\0" in source.head:
-            raise source.error(None, f"unknown format; the known ones are {_KNOWN}")
-    from gpu_brkga.formats.spreadsheet import find_stops
+            raise unknown_format(source)
+    from gpu_brkga.formats.stops.finding import find_stops
 
-    found = find_stops(source, max_payload)
-    if isinstance(found, str):
-        raise source.error(None, f"unknown format; {found}the known ones are {_KNOWN}")
-    return found
+    return find_stops(source, max_payload)
 
 
 def _read_folder(path: Path, encoding: str | None) -> Instance:
-    from gpu_brkga.formats import murray
+    from gpu_brkga.formats.benchmarks import murray
 
     return murray.read(path, encoding)
 
 
 def _read_times(source: Source, stops: StopList) -> Any:
-    from gpu_brkga.formats.time_matrix import read_times
+    from gpu_brkga.formats.stops.travel_times import read_times
 
     return read_times(source, stops)

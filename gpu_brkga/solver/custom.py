@@ -7,15 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from gpu_brkga.backends.protocol import Backend
-from gpu_brkga.backends.selection import Choice, Notify, with_backend
+from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.selection import Choice, Notify, with_backend
 from gpu_brkga.engine.breeding import KEY_BITS, require_integer
 from gpu_brkga.engine.evolution import Callback, Lineage, Observers, Snapshot, Statistics, run
-from gpu_brkga.engine.search import WORST_COST, Array, PlainSearch
+from gpu_brkga.engine.population import WORST_COST, Array
 from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.errors import InputError, Interrupted
-from gpu_brkga.solver.saving import CheckpointStore, Saving
-from gpu_brkga.solver.settings import Settings, with_default_limits
+from gpu_brkga.search.plain.custom import argsort, open_search
+from gpu_brkga.search.presets import with_default_limits
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.checkpointing import Checkpointing, CheckpointStore
 from gpu_brkga.storage import PathLike
 from gpu_brkga.version import VERSION
 
@@ -84,23 +86,24 @@ def minimize(
     )
     notify = notify or (lambda _: None)
     store = CheckpointStore(
-        Saving(checkpoint, checkpoint_interval, resume), problem, problem, notify
+        Checkpointing(checkpoint, checkpoint_interval, resume), problem, problem, notify
     )
     asked = Settings(
         "paper", seed=seed, population=population, elite=elite, mutants=mutants, bias=bias
     )
     settings, snapshots = store.opening(asked, genes)
     with clock.catching_signals():
-        chosen, chromosomes = with_backend(
+        chosen, search = with_backend(
             Choice(backend, threads, device),
             notify,
-            lambda opened: opened.population(settings.breeding, int(genes), clock),
+            lambda opened: open_search(
+                opened, settings.breeding(), int(genes), _Decoding(decoder, opened, orders), clock
+            ),
         )
-        decode = _Decoding(decoder, chosen, orders)
         with chosen.active():
             for snapshot in snapshots:
-                decode.require_same(snapshot, resume)
-            lineage = Lineage(PlainSearch(chromosomes, decode), *snapshots)
+                _Decoding(decoder, chosen, orders).require_same(snapshot, resume)
+            lineage = Lineage(search, *snapshots)
             observers = Observers(
                 _value_of,
                 lambda: target is not None and _value_of(lineage.progress.cost) <= target,
@@ -109,7 +112,7 @@ def minimize(
                 checkpoint_interval,
             )
             reason, history = run(lineage, stopping, clock, observers)
-            keys = lineage.champion()
+            keys = lineage.incumbent()
     shares = {
         name: getattr(settings, name) for name in ("seed", "population", "elite", "mutants", "bias")
     }
@@ -156,7 +159,7 @@ class _Decoding:
 
     def _values(self, keys: Array) -> Array:
         xp, rows = self._backend.xp, keys.shape[0]
-        answer = self._decoder(self._backend.argsort(keys) if self._orders else keys.copy())
+        answer = self._decoder(argsort(self._backend, keys) if self._orders else keys.copy())
         try:
             values = xp.asarray(answer)
             numeric = values.dtype.kind in "biuf"

@@ -1,12 +1,13 @@
 """The truck's own best tour, against which a plan's saving is told."""
 
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.errors import InputError, NoPlanError
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.reach import require_reachable
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 
 _GENERATIONS = 4
 

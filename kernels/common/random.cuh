@@ -54,8 +54,8 @@ struct Stream {
   }
 };
 
-DEVICE Stream open_stream(Seed seed, Purpose purpose, int task) {
-  const auto words = philox(seed, purpose, task, 0);
+DEVICE Stream open_stream(Seed seed, Purpose purpose, int item) {
+  const auto words = philox(seed, purpose, item, 0);
   return {static_cast<u64>(words.word[0]) << 32 | words.word[1]};
 }
 

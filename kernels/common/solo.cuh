@@ -4,7 +4,7 @@
 
 struct Solo {
   static constexpr int size = 1;
-  static constexpr int rank = 0;
+  static constexpr int lane = 0;
 
   DEVICE void sync() const {}
   DEVICE u32 vote(bool yes) const { return yes; }

@@ -31,8 +31,8 @@ DEVICE T* row_of(T* matrix, int row, int width) {
   return matrix + static_cast<i64>(row) * width;
 }
 
-// What a team works on (`task`), and which share of the scratch memory is its own (`slot`).
+// What a team works on (`item`), and which share of the scratch memory is its own (`slot`).
 struct Job {
-  int task;
+  int item;
   int slot;
 };

@@ -33,13 +33,13 @@ DEVICE Draws draws_from(u32 first) { return first; }
 struct Team {
   static constexpr int size = 32;
   static constexpr u32 kAllLanes = 0xffffffffu;
-  int rank;
+  int lane;
 
   DEVICE void sync() const { __syncwarp(kAllLanes); }
   DEVICE u32 vote(bool yes) const { return __ballot_sync(kAllLanes, yes); }
   template <class T>
-  DEVICE T from(int lane, T value) const {
-    return __shfl_sync(kAllLanes, value, lane);
+  DEVICE T from(int source, T value) const {
+    return __shfl_sync(kAllLanes, value, source);
   }
   template <class T>
   DEVICE T most(T value) const {
@@ -59,7 +59,7 @@ DEVICE u32 positives(Team team, const int* values) { return team.vote(values[0] 
 
 // A whole block, for the sorts.
 struct Block {
-  int rank;
+  int lane;
   int size;
 
   DEVICE void sync() const { __syncthreads(); }
@@ -68,7 +68,7 @@ struct Block {
 inline constexpr int kWarpsPerBlock = 2;
 inline constexpr int kLargestBlock = 512;
 
-// A launch does `count` tasks from `first` on, a warp each. Spare warps leave as a whole.
+// A dispatch does `count` items from `first` on, a warp each. Spare warps leave as a whole.
 #define TEAM_KERNEL(name, Args, body)                                                  \
   extern "C" __global__ void __launch_bounds__(32 * kWarpsPerBlock, 1)                 \
       name(const Args args, const int first, const int count) {                        \

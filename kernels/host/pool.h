@@ -1,4 +1,4 @@
-// Threads that share out the tasks of one kernel launch. The caller works too, as slot 0.
+// Threads that share out the items of one kernel dispatch. The caller works too, as slot 0.
 #pragma once
 #include <atomic>
 #include <condition_variable>
@@ -7,10 +7,11 @@
 #include <thread>
 #include <vector>
 
-// One kernel of a launch. A launch of several runs them all on one task before the next, while its
-// data is in the cache. A kernel leaves out the first `skipped` tasks, and numbers the rest from 0.
+// One kernel of a dispatch. A dispatch of several runs them all on one item before the next, while
+// its data is in the cache. A kernel leaves out the first `skipped` items, and numbers the rest
+// from 0.
 struct Call {
-  void (*kernel)(const void* args, int task, int slot);
+  void (*kernel)(const void* args, int item, int slot);
   const void* args;
   int skipped;
 };
@@ -48,7 +49,7 @@ class Pool {
   }
 
  private:
-  // Launches follow each other within microseconds, less than it takes to wake a sleeping thread.
+  // Dispatches follow each other within microseconds, less than it takes to wake a sleeping thread.
   static constexpr int kPollsBeforeSleep = 2000;
 
   template <class Condition>
@@ -67,13 +68,13 @@ class Pool {
   }
 
   void announce() {
-    ++launches_;
+    ++dispatches_;
     wake();
   }
 
-  void perform(int task, int slot) const {
+  void perform(int item, int slot) const {
     for (const Call* call = calls_; call->kernel; ++call) {
-      if (task >= call->skipped) call->kernel(call->args, task - call->skipped, slot);
+      if (item >= call->skipped) call->kernel(call->args, item - call->skipped, slot);
     }
   }
 
@@ -84,17 +85,17 @@ class Pool {
       const int batch = greater(1, (end_ - next_) / shares);
       const int first = next_.fetch_add(batch);
       if (first >= end_) return;
-      for (int task = first; task < lesser(first + batch, end_); ++task) perform(task, slot);
+      for (int item = first; item < lesser(first + batch, end_); ++item) perform(item, slot);
     }
   }
 
   void serve(int slot) {
     for (u64 seen = 0;;) {
-      wait_until([&] { return launches_ != seen; });
-      seen = launches_;
+      wait_until([&] { return dispatches_ != seen; });
+      seen = dispatches_;
       if (closing_) return;
       ++busy_;
-      // A launch of few tasks may have scratch memory for no more slots than that.
+      // A dispatch of few items may have scratch memory for no more slots than that.
       if (open_ && slot < slots_) work(slot);
       if (--busy_ == 0) wake();
     }
@@ -103,7 +104,7 @@ class Pool {
   std::vector<std::thread> workers_;
   std::mutex mutex_;
   std::condition_variable changed_;
-  std::atomic<u64> launches_{0};
+  std::atomic<u64> dispatches_{0};
   std::atomic<int> next_{0}, busy_{0};
   std::atomic<bool> open_{false}, closing_{false};
   const Call* calls_ = nullptr;

@@ -42,11 +42,10 @@ using Team = Solo;
 using Block = Solo;
 
 #define TEAM_KERNEL(name, Args, body)                        \
-  EXPORT void name(const void* packed, int task, int slot) { \
+  EXPORT void name(const void* packed, int item, int slot) { \
     const Args args = *static_cast<const Args*>(packed);     \
-    body(Team{}, args, Job{task, slot});                     \
+    body(Team{}, args, Job{item, slot});                     \
   }
 #define BLOCK_KERNEL TEAM_KERNEL
 
 #include "host/argsort.h"
-#include "host/vectors.h"

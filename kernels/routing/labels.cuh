@@ -33,7 +33,7 @@ DEVICE void shift_label(const Label& label, i64 drive, i64 gain, Label& target) 
 }
 
 // The end of a labelled path, read backward from `last`.
-struct Tail {
+struct Prefix {
   const Label* last;
   int depth;  // how many labels before `last` a sortie may use
   int bonus;  // the gain of a free launch at the path's start; it counts only if the drone leaves
@@ -54,16 +54,16 @@ DEVICE int saving_of(const Problem& problem, const Times& times, int before, int
   return problem.hover[customer] < 0 ? kNoSaving : saving;
 }
 
-// The greater of `best` and the gain of flying the customer `back` labels before the tail's last,
+// The greater of `best` and the gain of flying the customer `back` labels before the prefix's last,
 // from its best launch to a rendezvous at `node`, which the truck alone would reach at `arrival`.
 template <class Times>
-DEVICE i64 best_launch(const Problem& problem, const Times& times, const Tail& tail, int back,
+DEVICE i64 best_launch(const Problem& problem, const Times& times, const Prefix& prefix, int back,
                        int saving, int node, i64 arrival, i64 best) {
   const Rules& rules = problem.rules;
-  const Label* flown = tail.last - back;
+  const Label* flown = prefix.last - back;
   const int onward = problem.hover[flown->node] + times.drone(flown->node, node);
   if (onward > rules.flight_limit) return best;
-  const Label* earliest = tail.last - tail.depth;
+  const Label* earliest = prefix.last - prefix.depth;
   const Label* launch = flown - 1;
   do {
     const i64 spared = arrival - launch->drive - rules.overhead;
@@ -71,41 +71,41 @@ DEVICE i64 best_launch(const Problem& problem, const Times& times, const Tail& t
     const int flight = times.drone(launch->node, flown->node) + onward;
     const i64 gain = launch->gain + lesser<i64>(saving, spared - flight);
     best = greater(best, flight <= rules.flight_limit ? gain : best);
-  } while (launch != earliest && tail.ceiling(*--launch) + saving > best);
+  } while (launch != earliest && prefix.ceiling(*--launch) + saving > best);
   return best;
 }
 
-// The label of `node` placed after a tail, whose gain is at least `best`. The members of the group
+// The label of `node` placed after a prefix, whose gain is at least `best`. The members of the team
 // each try another customer as the one in flight.
-template <class Group, class Times>
-DEVICE Label extend(Group group, const Problem& problem, const Times& times, const Tail& tail,
+template <class AnyTeam, class Times>
+DEVICE Label extend(AnyTeam team, const Problem& problem, const Times& times, const Prefix& prefix,
                     int node, i64 best) {
-  const Label* last = tail.last;
+  const Label* last = prefix.last;
   const i64 drive = last->drive + times.truck(last->node, node);
-  if (tail.depth == 0) return {drive, best, best, node, kNoSaving};
+  if (prefix.depth == 0) return {drive, best, best, node, kNoSaving};
   const int newest =
       saving_of(problem, times, last[-1].node, last->node, node, drive - last[-1].drive);
   const i64 known = best;
   i64 open = best;
-  for (int back = group.rank; back < tail.depth; back += group.size) {
+  for (int back = team.lane; back < prefix.depth; back += team.size) {
     const Label* flown = last - back;
     if (back && flown[1].open <= best) break;
     const int saving = back ? flown[1].saving : newest;
-    const i64 bound = tail.ceiling(flown[-1]) + saving;
+    const i64 bound = prefix.ceiling(flown[-1]) + saving;
     if (bound <= best) continue;
     open = greater(open, bound);
-    best = best_launch(problem, times, tail, back, saving, node, drive, best);
+    best = best_launch(problem, times, prefix, back, saving, node, drive, best);
   }
   // One sortie's gain fits 32 bits, which halves the shuffles.
-  return {drive, known + group.most(static_cast<int>(best - known)),
-          known + group.most(static_cast<int>(open - known)), node, newest};
+  return {drive, known + team.most(static_cast<int>(best - known)),
+          known + team.most(static_cast<int>(open - known)), node, newest};
 }
 
-// The greater of `best` and the gain of two tails joined end to end by a leg, with a sortie across
-// the joint to a customer of `near`. `newest` is the saving of that tail's last node.
+// The greater of `best` and the gain of two prefixes joined end to end by a leg, with a sortie
+// across the joint to a customer of `near`. `newest` is the saving of that prefix's last node.
 template <class Times>
-DEVICE i64 best_crossing(const Problem& problem, const Times& times, const Tail& near,
-                         const Tail& far, int leg, int newest, i64 best) {
+DEVICE i64 best_crossing(const Problem& problem, const Times& times, const Prefix& near,
+                         const Prefix& far, int leg, int newest, i64 best) {
   const i64 far_ceiling = far.ceiling(*far.last);
   const i64 joint = near.last->drive + leg + far.last->drive;
   for (int back = 0; back < near.depth; ++back) {

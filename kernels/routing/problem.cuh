@@ -107,7 +107,7 @@ class PointTimes {
   int from_mask_, to_mask_;
 };
 
-// The device build defines ONLY_TIMES, so that a run compiles just what it launches.
+// The device build defines ONLY_TIMES, so that a run compiles just what it uses.
 #ifdef ONLY_TIMES
 #define ROUTING_KERNEL(name, Args, body) TEAM_KERNEL(name, Args, body<ONLY_TIMES>)
 #else

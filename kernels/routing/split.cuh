@@ -14,7 +14,7 @@ inline constexpr int kReachAfterRun = 6;
 struct Path {
   const int* order;
   int length;
-  int bonus;  // see Tail
+  int bonus;  // see Prefix
 };
 
 // After same-stop sorties from `stop`, tries the sorties that launch there too and serve a customer
@@ -81,45 +81,44 @@ DEVICE void push_same_stop(const Problem& problem, const Times& times, const Pat
 
 // Labels the positions from `first` up to `end`; those before `first` must have their labels.
 // Returns the makespan up to the last of them.
-template <class Times, class Group>
-DEVICE_CALL i64 split_part(Group group, const Problem& problem, Path path, int first, int end,
+template <class Times, class AnyTeam>
+DEVICE_CALL i64 split_part(AnyTeam team, const Problem& problem, Path path, int first, int end,
                            bool exhaustive, Label* labels) {
   const Times times(problem);
   const bool same_stop = problem.rules.same_stop;
-  group.sync();
+  team.sync();
   if (same_stop && first == 0) {
-    for (int at = group.rank; at < path.length; at += group.size) labels[at].gain = 0;
-    group.sync();
+    for (int at = team.lane; at < path.length; at += team.size) labels[at].gain = 0;
+    team.sync();
   }
   Label label = first_label(path.order[0], path.bonus);
   for (int at = first; at < end; ++at) {
     if (at) {
-      const Tail tail{labels + at - 1, lesser(at, kLongestSortie) - 1, path.bonus};
-      const i64 known = same_stop ? greater(tail.carried(), labels[at].gain) : tail.carried();
-      label = extend(group, problem, times, tail, path.order[at], known);
-      group.sync();
+      const Prefix prefix{labels + at - 1, lesser(at, kLongestSortie) - 1, path.bonus};
+      const i64 known = same_stop ? greater(prefix.carried(), labels[at].gain) : prefix.carried();
+      label = extend(team, problem, times, prefix, path.order[at], known);
+      team.sync();
     }
-    if (group.rank == 0) {
+    if (team.lane == 0) {
       labels[at] = label;
       if (same_stop) push_same_stop(problem, times, path, at, exhaustive, labels);
     }
-    group.sync();
+    team.sync();
   }
   return label.drive - label.gain;
 }
 
-template <class Times, class Group>
-DEVICE i64 driving_time(Group group, const Problem& problem, const int* order, int length) {
+template <class Times, class AnyTeam>
+DEVICE i64 driving_time(AnyTeam team, const Problem& problem, const int* order, int length) {
   const Times times(problem);
   i64 total = 0;
-  for (int at = group.rank; at < length - 1; at += group.size)
+  for (int at = team.lane; at < length - 1; at += team.size)
     total += times.truck(order[at], order[at + 1]);
-  return group.sum(total);
+  return team.sum(total);
 }
 
-template <class Times, class Group>
-DEVICE i64 makespan_of(Group group, const Problem& problem, Path path, Label* labels) {
-  if (!problem.has_drone) return driving_time<Times>(group, problem, path.order, path.length);
-  return split_part<Times>(group, problem, path, 0, path.length, path.length <= kShortOrder,
-                           labels);
+template <class Times, class AnyTeam>
+DEVICE i64 makespan_of(AnyTeam team, const Problem& problem, Path path, Label* labels) {
+  if (!problem.has_drone) return driving_time<Times>(team, problem, path.order, path.length);
+  return split_part<Times>(team, problem, path, 0, path.length, path.length <= kShortOrder, labels);
 }

@@ -64,7 +64,7 @@ def test_bad_input_is_one_message_and_exit_2_before_any_search(
     cli, tmp_path, monkeypatch, flags, message
 ):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gpu_brkga.solver.solve.run", None)
+    monkeypatch.setattr("gpu_brkga.solver.solving.run", None)
     status, output, errors = cli("solve", EXAMPLE, *flags)
     assert (status, output, list(tmp_path.iterdir())) == (2, "", [])
     assert re.fullmatch(f"(Columns used.*\n)?Error: .*{message}.*\n", errors)
@@ -87,7 +87,7 @@ def test_a_missing_library_gives_its_install_command_before_solving(
 
 
 def test_with_no_compiled_library_it_says_once_that_it_uses_numpy(cli, monkeypatch):
-    from gpu_brkga.backends.cpu import library
+    from gpu_brkga.devices.cpu import library
 
     monkeypatch.setitem(sys.modules, "cupy", None)
     monkeypatch.setattr(library, "host_library", lambda _: None)

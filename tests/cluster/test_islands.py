@@ -81,7 +81,7 @@ def test_the_instance_is_sent_once(client, monkeypatch):
     )
     gb.solve(INSTANCE, generations=12, scheduler=client, **PAPER)
     names = [kind.__name__ for kind in sent]
-    assert (names.count("RoutingTask"), names.count("Snapshot")) == (1, 0)
+    assert (names.count("PlainAlgorithm"), names.count("Snapshot")) == (1, 0)
 
 
 def test_workers_on_another_version_are_refused(client, monkeypatch):

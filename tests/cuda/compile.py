@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from gpu_brkga.backends.cuda.build import OPTIONS, source_of
-from gpu_brkga.backends.launch.signature import signature_of
-from gpu_brkga.backends.launch.sources import kernel_folder
+from gpu_brkga.devices.cuda.build import OPTIONS, source_of
+from gpu_brkga.devices.signature import signature_of
+from gpu_brkga.devices.sources import kernel_files
 
 # Per multiprocessor, from the CUDA programming guide: resident warps, blocks, and KiB shared.
 ARCHITECTURES = {
@@ -18,9 +18,9 @@ ARCHITECTURES = {
     120: (48, 24, 100),
 }
 BUILDS = [
-    (path.stem, times)
-    for path in sorted(kernel_folder().glob("*.cu"))
-    for times in (("TableTimes", "PointTimes") if signature_of(path.stem).routing else ("",))
+    (kernel, times)
+    for kernel in kernel_files()
+    for times in (("TableTimes", "PointTimes") if signature_of(kernel).routing else ("",))
 ]
 
 

@@ -8,19 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_brkga.backends.prepare import ticks
-from gpu_brkga.backends.recipe import Recipe
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
-from tests.backends.operations import argsort, awkward_keys, opened
+from gpu_brkga.prepare import ticks
+from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu, cupy_for
+from tests.search.operations import argsort, awkward_keys, opened
 from tests.support import uniform
 
-TINY = Recipe(
+TINY = Parameters(
     founding_steps=2,
-    steps_per_launch=30,
+    steps_per_dispatch=30,
     region=12,
     region_moves=10,
     polish_moves=3,
@@ -57,7 +58,7 @@ def main(sanitizer, old="", new=""):
     sys.modules["cupy"] = cupy_for(gpu)
     for instance, settings in solves():
         solve_request(
-            instance, Request(settings, Stopping(generations=2), Choice("cuda"), recipe=TINY)
+            instance, Request(settings, Stopping(generations=2), Choice("cuda"), parameters=TINY)
         )
     argsort(opened("cuda"), awkward_keys(3, 4097)[:1])
     print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.backends.launch import routing
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import Case, cases
-from gpu_brkga.solver.settings import Settings
-from tests.backends.operations import argsort, awkward_keys, decode, generations, opened
+from gpu_brkga.search import routing
+from gpu_brkga.search.settings import Settings
 from tests.emulator.gpu import Gpu, cupy_for
 from tests.oracle import RULES, random_case
+from tests.search.operations import argsort, awkward_keys, decode, generations, opened
 from tests.support import uniform
 
 MEMETIC = Settings("default", seed=2, population=3, effort=2)

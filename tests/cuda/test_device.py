@@ -8,16 +8,17 @@ import sys
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.backends.recipe import Recipe
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.solver.settings import Settings
-from gpu_brkga.solver.solve import Request, solve_request
+from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import CUDARuntimeError
 from tests.support import COMMAND, EXAMPLE, uniform
 
 PAPER = ["--preset", "paper", "--population", "6", "--generations", "2", "--no-drone"]
-BRIEF = Recipe(founding_steps=1, region_moves=2)
+BRIEF = Parameters(founding_steps=1, region_moves=2)
 
 
 @pytest.fixture
@@ -39,7 +40,7 @@ def test_twenty_generations_move_only_scalars_and_allocate_nothing(
         Stopping(generations=21, stall=0),
         Choice("cuda"),
         callback=lambda _: marks.append(len(emulator.events)),
-        recipe=BRIEF,
+        parameters=BRIEF,
     )
     solve_request(uniform(30), request)
     events = emulator.events[marks[0] : marks[-1]]
@@ -84,8 +85,8 @@ def test_a_population_too_large_is_refused_before_allocation_with_one_that_fits(
 
 @pytest.mark.emulated
 def test_long_work_is_cut_into_launches_between_which_the_clock_is_read(emulator, monkeypatch):
-    monkeypatch.setattr("gpu_brkga.backends.cuda.device._WORK_PER_LAUNCH", 0.01)
-    monkeypatch.setattr("gpu_brkga.backends.cuda.device._WORK_IN_QUEUE", 0.01)
+    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu._WORK_PER_DISPATCH", 0.01)
+    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu._WORK_IN_QUEUE", 0.01)
     options = {"preset": "paper", "population": 50, "generations": 1, "seed": 1}
     assert (
         gb.solve(uniform(9), backend="cuda", **options).plan
@@ -183,7 +184,7 @@ def test_bench_times_every_stage_on_the_device(cuda, cli, tmp_path, monkeypatch)
     monkeypatch.setattr("gpu_brkga.diagnostics.throughput._MOVES", 64)
     monkeypatch.setattr("gpu_brkga.diagnostics.throughput._STEPS", 16)
     monkeypatch.setattr(
-        "gpu_brkga.diagnostics.throughput.Recipe", lambda: Recipe(steps_per_launch=16)
+        "gpu_brkga.search.memetic.algorithm.Parameters", lambda: Parameters(steps_per_dispatch=16)
     )
     status, _, _ = cli(
         "bench",

@@ -3,8 +3,9 @@ import mmap
 import numpy as np
 import pytest
 
-from gpu_brkga.backends.cuda.build import launch_shape, source_of
-from gpu_brkga.backends.launch.signature import signature_of
+from gpu_brkga.devices.cuda.build import dispatch_shape, source_of
+from gpu_brkga.devices.signature import signature_of
+from gpu_brkga.search.population import sort_dispatch
 from tests.emulator import compiler
 
 GENES, ROW = 100, 2**25
@@ -26,7 +27,7 @@ def test_a_row_past_two_to_the_31_items_is_found(emulator, monkeypatch):
             {"keys": keys, "orders": orders, "genes": GENES, **arguments},
             lambda array: array.ctypes.data,
         )
-        blocks, threads, shared = launch_shape(kernel, 1, GENES)
+        blocks, threads, shared = dispatch_shape(sort_dispatch(1, GENES)._replace(kernel=kernel), 1)
         library = compiler.load(source_of(kernel, ""), kernel, "")
         emulator.launch(
             library,

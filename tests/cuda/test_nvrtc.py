@@ -2,8 +2,9 @@ import re
 
 import pytest
 
-from gpu_brkga.backends.cuda import build
-from gpu_brkga.backends.launch.signature import Struct, signature_of
+from gpu_brkga.devices.cuda import build
+from gpu_brkga.devices.signature import Struct, signature_of
+from gpu_brkga.search.population import SHARED_KEYS, sort_dispatch
 from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources
 
 pytestmark = pytest.mark.nvrtc
@@ -15,7 +16,9 @@ def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
     kernel, times, architecture
 ):
     used = resources(kernel, times, architecture)
-    _, threads, dynamic = build.launch_shape(kernel, 1, build.SHARED_KEYS)
+    _, threads, dynamic = build.dispatch_shape(
+        sort_dispatch(1, SHARED_KEYS)._replace(kernel=kernel), 1
+    )
     assert used.spills == 0
     assert used.registers * threads <= 65536
     # More than 48 KiB would need an opt-in on every architecture.
@@ -59,13 +62,13 @@ def test_the_packed_arguments_are_laid_out_as_the_compiler_has_them(kernel, time
 
 
 def test_python_and_the_kernels_agree_on_their_constants():
-    from gpu_brkga.backends.prepare import neighbours, ticks
     from gpu_brkga.model import assignment
+    from gpu_brkga.prepare import neighbours, ticks
 
     claims = {
         "kWarpsPerBlock": build.WARPS_PER_BLOCK,
         "kLargestBlock": build.LARGEST_BLOCK,
-        "kSharedKeys": build.SHARED_KEYS,
+        "kSharedKeys": SHARED_KEYS,
         "kNear": neighbours.NEAR,
         "kLinks": neighbours.LINKS,
         "kBarred": ticks.BARRED,

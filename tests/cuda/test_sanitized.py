@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from gpu_brkga.backends.launch.sources import inlined
+from gpu_brkga.devices.sources import inlined
 from tests.cuda.compile import BUILDS
 from tests.emulator.compiler import CXX
 from tests.support import ROOT
@@ -52,7 +52,7 @@ def test_every_kernel_runs_clean(sanitizer):
     [
         (
             "address",
-            "rank.cu",
+            "population/rank.cu",
             "gene < args.genes; gene += block.size",
             "gene <= args.genes; gene += block.size",
             "heap-buffer-overflow",
@@ -66,21 +66,21 @@ def test_every_kernel_runs_clean(sanitizer):
         ),
         (
             "address",
-            "breed.cu",
+            "population/breed.cu",
             "drawn[part][group] =",
             "drawn[part + 1][group] =",
             "out of bounds",
         ),
         (
             "thread",
-            "rank.cu",
-            "  block.sync();\n  if (block.rank == 0) {",
-            "  if (block.rank == 0) {",
+            "population/rank.cu",
+            "  block.sync();\n  if (block.lane == 0) {",
+            "  if (block.lane == 0) {",
             "data race",
         ),
         (
             "thread",
-            "routing/ring.cuh",
+            "memetic/ring.cuh",
             "= high;\n    }\n    team.sync();",
             "= high;\n    }\n    team.vote(true);",
             "data race",

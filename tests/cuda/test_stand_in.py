@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from gpu_brkga.backends.launch.sources import inlined
+from gpu_brkga.devices.sources import inlined
 from tests.emulator.arrays import DeviceArray
 from tests.emulator.gpu import Gpu, KernelFault, cupy_for
 

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.engine.search import Abandoned
-from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.engine.stopping import Abandoned, Clock
 from tests.support import COMMAND, HOST_BACKENDS, uniform, wait_for
 
 INSTANCE = uniform(40)

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 import gpu_brkga as gb
-from gpu_brkga.backends.cpu import library
-from gpu_brkga.backends.selection import Choice
+from gpu_brkga.devices.cpu import library
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import cases as agreement_cases
 from tests.oracle import RULES, cases
 from tests.support import HOST_BACKENDS, uniform

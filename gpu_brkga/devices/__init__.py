@@ -1,0 +1,1 @@
+"""Where a search runs: a GPU, CPU threads or plain NumPy. Nothing here knows any search."""

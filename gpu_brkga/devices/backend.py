@@ -1,0 +1,33 @@
+"""What every back end offers, and the one that needs no kernels."""
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, Protocol
+
+import numpy as np
+
+from gpu_brkga.devices.host import free_memory
+
+
+class Backend(Protocol):
+    """One that runs kernels is also a `Device`."""
+
+    name: str
+    hardware: str  # what it runs on, for people
+    teams: int  # how many teams are worth running at once
+    xp: Any  # numpy or cupy
+
+    def active(self) -> AbstractContextManager[object]:
+        """The context in which everything else must be called."""
+
+    def free_bytes(self) -> int: ...
+
+
+class NumpyBackend:
+    name, hardware, teams = "numpy", "1 thread", 1
+    xp: Any = np
+
+    def active(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def free_bytes(self) -> int:
+        return free_memory()

@@ -1,0 +1,47 @@
+"""Loads the host library that suits this processor."""
+
+import ctypes
+import os
+from functools import cache
+
+from gpu_brkga.devices.sources import host_library
+from gpu_brkga.errors import BackendError
+
+# From the narrowest vectors to the widest. All give the same results.
+BUILDS = ("baseline", "avx2", "avx512")
+BUILD_VARIABLE = "GPU_BRKGA_VECTORS"
+
+
+def usable_builds() -> tuple[str, ...]:
+    widest = load("baseline").widest_build()
+    return tuple(build for build in BUILDS[: widest + 1] if host_library(build))
+
+
+def chosen_build() -> str:
+    usable = usable_builds()
+    build = os.environ.get(BUILD_VARIABLE) or usable[-1]
+    if build not in usable:
+        raise BackendError(f"{BUILD_VARIABLE} is {build!r}; this machine runs {', '.join(usable)}")
+    return build
+
+
+@cache
+def load(build: str) -> ctypes.CDLL:
+    path = host_library(build)
+    if path is None:
+        raise BackendError(
+            "the compiled kernels are missing: install a C++ compiler (GCC 12 or later, or Clang), "
+            "then install gpu-brkga again"
+        )
+    try:
+        library = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise BackendError(
+            f"the compiled kernels do not load ({error}): install gpu-brkga again"
+        ) from None
+    pointer, integer = ctypes.c_void_p, ctypes.c_int
+    library.pool_open.argtypes, library.pool_open.restype = [integer], pointer
+    library.pool_close.argtypes, library.pool_close.restype = [pointer], None
+    library.pool_run.argtypes = [pointer, pointer, integer, integer]
+    library.pool_run.restype = None
+    return library

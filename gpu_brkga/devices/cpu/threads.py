@@ -1,0 +1,88 @@
+"""CPU threads as a Device."""
+
+import ctypes
+import math
+import struct
+import weakref
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpu_brkga.devices.cpu.library import load
+from gpu_brkga.devices.device import Call
+from gpu_brkga.devices.host import free_memory
+
+_ALIGNMENT = 64
+# `Call` in kernels/host/pool.h, padded to the alignment of a pointer.
+_CALL = struct.Struct("PPi0P")
+# The clock is read after about this many microseconds of work.
+_WORK_BETWEEN_WATCHES = 100_000
+
+
+class CpuDevice:
+    name = "cpu"
+
+    def __init__(self, threads: int, build: str) -> None:
+        self.teams = threads
+        self.xp: Any = np
+        self.hardware = f"{threads} thread{'s' * (threads > 1)}, {build}"
+        self.watch: Callable[[], None] = lambda: None
+        self._library = load(build)
+        self._pool = self._library.pool_open(threads)
+        weakref.finalize(self, self._library.pool_close, self._pool)
+
+    def active(self) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def compile(self, kernels: list[str], times: str) -> float:
+        """The library was built at installation."""
+        return 0.0
+
+    def free_bytes(self) -> int:
+        return free_memory()
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        raw = np.empty(size + _ALIGNMENT, dtype=np.uint8)
+        skip = -raw.ctypes.data % _ALIGNMENT
+        return raw[skip : skip + size].view(dtype).reshape(shape)
+
+    def upload(self, target: np.ndarray, values: np.ndarray) -> None:
+        np.copyto(target, values, casting="no")
+
+    def download(self, array: np.ndarray) -> np.ndarray:
+        return array.copy()
+
+    def address(self, array: np.ndarray) -> int:
+        """A dispatch needs many, and the first way is several times quicker where it applies."""
+        if array.flags.writeable and array.size:
+            return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
+        return int(array.ctypes.data)
+
+    def run(self, *calls: Call) -> None:
+        items = max(call.dispatch.items for call in calls)
+        table, work, slots = b"", 0.0, self.teams
+        for call in calls:
+            dispatch = call.dispatch
+            kernel = _entry_point(self._library, dispatch.kernel, dispatch.times)
+            table += _CALL.pack(kernel, self.address(call.packed), items - dispatch.items)
+            work, slots = work + dispatch.work, min(slots, dispatch.slots or slots)
+        table += bytes(_CALL.size)
+        batch = self.teams * math.ceil(_WORK_BETWEEN_WATCHES / max(work, 0.1))
+        if slots < self.teams:
+            batch = slots  # a dispatch of k items uses only the first k slots
+        for first in range(0, items, batch):
+            self.watch()
+            self._library.pool_run(self._pool, table, first, min(batch, items - first))
+
+    def synchronize(self) -> None:
+        """Dispatches are over when they return."""
+
+
+@cache
+def _entry_point(library: ctypes.CDLL, kernel: str, times: str) -> int | None:
+    return ctypes.cast(getattr(library, f"{kernel}_{times}".rstrip("_")), ctypes.c_void_p).value

@@ -1,0 +1,26 @@
+"""The source and the options that NVRTC gets, and the shape of each dispatch."""
+
+from gpu_brkga.devices.device import Dispatch
+from gpu_brkga.devices.signature import signature_of
+from gpu_brkga.devices.sources import inlined, kernel_files
+
+# Contraction would round differently from the host build.
+OPTIONS = ("--std=c++17", "--fmad=false")
+
+# As in kernels/cuda.
+WARP = 32
+WARPS_PER_BLOCK = 2
+LARGEST_BLOCK = 512
+
+
+def source_of(kernel: str, times: str) -> str:
+    """One kernel's whole source; for a routing kernel, that of one kind of times."""
+    choice = f"#define ONLY_TIMES {times}\n" if signature_of(kernel).routing else ""
+    return choice + inlined("cuda/target.cuh", kernel_files()[kernel])
+
+
+def dispatch_shape(dispatch: Dispatch, items: int) -> tuple[int, int, int]:
+    """Blocks, threads per block, and bytes of dynamic shared memory."""
+    if not signature_of(dispatch.kernel).by_block:
+        return -(-items // WARPS_PER_BLOCK), WARP * WARPS_PER_BLOCK, 0
+    return items, min(LARGEST_BLOCK, WARP * -(-dispatch.threads // WARP)), dispatch.shared_bytes

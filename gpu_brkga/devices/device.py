@@ -1,0 +1,77 @@
+"""What runs kernels: a GPU, or the CPU's threads."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeGuard
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.signature import Arguments, signature_of
+from gpu_brkga.engine.population import Array
+from gpu_brkga.engine.stopping import Clock
+
+
+class Dispatch(NamedTuple):
+    """One start of a kernel over some items. CUDA calls it a launch."""
+
+    kernel: str
+    items: int
+    work: float  # about how many microseconds one item takes one CPU core; it bounds dispatches
+    times: str = ""  # TableTimes or PointTimes, for a routing kernel
+    slots: int | None = None  # how many items the scratch memory serves at once
+    threads: int = 0  # how many a block kernel can use for one item
+    shared_bytes: int = 0  # of a block
+
+
+class Call(NamedTuple):
+    """A dispatch whose arguments are checked and packed. It may be run many times."""
+
+    dispatch: Dispatch
+    packed: np.ndarray
+    arguments: Arguments  # which keeps the arrays alive
+
+
+class Device(Backend, Protocol):
+    watch: Callable[[], None]  # called between dispatches; it may raise to abandon the step
+
+    def compile(self, kernels: list[str], times: str) -> float:
+        """Make kernels ready. Return the seconds spent on work that later runs will not repeat."""
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array: ...
+
+    def upload(self, target: Array, values: np.ndarray) -> None: ...
+
+    def download(self, array: Array) -> np.ndarray: ...
+
+    def address(self, array: Array) -> int: ...
+
+    def run(self, *calls: Call) -> None:
+        """Item k of a call, counted from the end, may need only item k of the earlier calls, so
+        that the device is free to interleave them."""
+
+    def synchronize(self) -> None: ...
+
+
+def runs_kernels(backend: Backend) -> TypeGuard[Device]:
+    return hasattr(backend, "run")
+
+
+def get_ready(device: Device, kernels: list[str], times: str, clock: Clock) -> None:
+    """Compile the kernels, and let the clock abandon their work."""
+    clock.reserve(-device.compile(kernels, times))
+    device.watch = clock.watch
+
+
+def pack(device: Device, dispatch: Dispatch, arguments: Arguments) -> Call:
+    return Call(dispatch, signature_of(dispatch.kernel).pack(arguments, device.address), arguments)
+
+
+def run_once(device: Device, dispatch: Dispatch, arguments: Arguments) -> None:
+    device.run(pack(device, dispatch, arguments))
+
+
+def on_device(device: Device, values: np.ndarray) -> Any:
+    array = device.empty(values.shape, values.dtype)
+    device.upload(array, values)
+    return array

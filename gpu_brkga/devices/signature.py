@@ -1,0 +1,102 @@
+"""A kernel's arguments, read from its source, so that no layout is written twice.
+
+Neither CuPy nor ctypes checks what it is given. Here every dispatch is checked by name, type, range
+and contiguity as it is packed into the one struct that the kernel takes.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import cache
+from operator import index
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpu_brkga.devices.sources import inlined, kernel_files
+
+Arguments = Mapping[str, Any]
+
+_SCALARS = {"int": np.int32, "u32": np.uint32, "i64": np.int64, "float": np.float32}
+# The last line of a kernel's file.
+_ENTRY = re.compile(r"^(TEAM|BLOCK|ROUTING)_KERNEL\((\w+), (\w+),")
+_STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
+_MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
+
+
+class Constant(dict[str, Any]):
+    """The members of a struct that no longer changes, so that it is checked and packed once."""
+
+    packed: tuple[Any, ...] | None = None
+
+
+class Struct(NamedTuple):
+    name: str
+    members: tuple[tuple[str, "Struct | np.dtype", bool], ...]  # name, type, whether a pointer
+    dtype: np.dtype
+
+    def values(self, given: Arguments, address: Callable[[Any], int]) -> tuple[Any, ...]:
+        if isinstance(given, Constant) and given.packed:
+            return given.packed
+        if len(given) != len(self.members):
+            raise TypeError(f"{self.name} takes {self.dtype.names}, not {tuple(given)}")
+        values: list[Any] = []
+        for name, kind, pointer in self.members:
+            value = given[name]
+            if pointer:
+                if value is not None and not _holds(value, kind):
+                    raise TypeError(f"{self.name}.{name} cannot be this {value.dtype} array")
+                values.append(0 if value is None else address(value))
+            elif isinstance(kind, Struct):
+                values.append(kind.values(value, address))
+            else:
+                values.append(float(value) if kind.kind == "f" else index(value))
+        if isinstance(given, Constant):
+            given.packed = tuple(values)
+        return tuple(values)
+
+
+def _holds(array: Any, kind: Struct | np.dtype) -> bool:
+    """An array of structs is bytes, with one struct along its last axis."""
+    if isinstance(kind, Struct):
+        fits = array.dtype == np.uint8 and array.shape[-1] == kind.dtype.itemsize
+    else:
+        fits = array.dtype == kind
+    return bool(fits and array.flags.c_contiguous)
+
+
+class Signature(NamedTuple):
+    name: str
+    arguments: Struct
+    by_block: bool  # whether an item takes a block, not a warp
+    routing: bool  # whether it is built once for each kind of times
+
+    def pack(self, given: Arguments, address: Callable[[Any], int]) -> np.ndarray:
+        """The struct as an array of one item. NumPy refuses an integer that does not fit."""
+        return np.array([self.arguments.values(given, address)], dtype=self.arguments.dtype)
+
+
+@cache
+def signature_of(kernel: str) -> Signature:
+    source = re.sub(r"//.*", "", inlined(kernel_files()[kernel]))
+    bodies = _STRUCT.findall(source)
+    kind, name, arguments = _ENTRY.findall(source.rstrip().rpartition("\n")[2])[0]
+    return Signature(name, _struct(arguments, bodies), kind == "BLOCK", kind == "ROUTING")
+
+
+def _struct(name: str, bodies: list[tuple[str, str]]) -> Struct:
+    found = [body for struct, body in bodies if struct == name]
+    if len(found) != 1:
+        raise TypeError(f"the source has {len(found)} structs called {name}")
+    members = []
+    for declaration in found[0].split(";")[:-1]:
+        match = _MEMBER.fullmatch(declaration.strip())
+        if not match:
+            raise TypeError(f"{name} has a member that cannot be packed: {declaration.strip()}")
+        kind, pointer, member = match.groups()
+        known = np.dtype(_SCALARS[kind]) if kind in _SCALARS else _struct(kind, bodies)
+        members.append((member, known, bool(pointer)))
+    fields = [
+        (member, np.uint64 if pointer else kind.dtype if isinstance(kind, Struct) else kind)
+        for member, kind, pointer in members
+    ]
+    return Struct(name, tuple(members), np.dtype(fields, align=True))

@@ -1,0 +1,53 @@
+"""Finds the kernel sources and the host libraries."""
+
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
+
+
+@cache
+def kernel_folder() -> Path:
+    """The sources: in the installed package, or beside it in a checkout."""
+    shipped = _PACKAGE / "kernels"
+    return shipped if (shipped / "common").exists() else _PACKAGE.parent / "kernels"
+
+
+@cache
+def kernel_files() -> dict[str, str]:
+    """Each kernel's file, from the kernel folder, by the kernel's name."""
+    paths = sorted(kernel_folder().glob("*/*.cu"))
+    return {path.stem: f"{path.parent.name}/{path.name}" for path in paths}
+
+
+def inlined(*names: str) -> str:
+    """The files as one source, each include expanded once.
+
+    CuPy's cache does not look into included files, and would return a stale binary.
+    """
+    seen: set[str] = set()
+
+    def expand(name: str) -> str:
+        if name in seen:
+            return ""
+        seen.add(name)
+        # Text and the names of included files take turns.
+        return "".join(expand(part) if at % 2 else part for at, part in enumerate(_parts(name)))
+
+    return "".join(map(expand, names))
+
+
+@cache
+def _parts(name: str) -> list[str]:
+    text = (kernel_folder() / name).read_text(encoding="ascii")
+    return _INCLUDE.split(text.replace("#pragma once\n", "\n"))
+
+
+def host_library(build: str) -> Path | None:
+    """A compiled library. In a checkout it is the one that pip installed."""
+    packages = (_PACKAGE, *(Path(folder, "gpu_brkga") for folder in sys.path if folder))
+    paths = (package / "kernels" / f"host-{build}.so" for package in packages)
+    return next((path for path in paths if path.exists()), None)

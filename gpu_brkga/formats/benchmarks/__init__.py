@@ -1,0 +1,1 @@
+"""The formats of public benchmark sets, a reader each. `formats/reading.py` lists them."""

@@ -1,0 +1,65 @@
+"""The layout of TSPLIB, which Ha's files borrow: `KEYWORD: value` lines, then sections."""
+
+import re
+
+import numpy as np
+
+from gpu_brkga.formats.tables.source import Source, numbered_lines
+from gpu_brkga.model.travel import Floats
+
+_KEYWORD = re.compile(
+    r"[ \t]*(?:([A-Za-z_]+_SECTION|EOF)\b[ \t]*:?|([A-Za-z_]+)[ \t]*:)(.*)", re.IGNORECASE
+)
+
+
+class KeywordFile:
+    def __init__(self, source: Source, *, head_only: bool = False) -> None:
+        self.source = source
+        self.values: dict[str, tuple[str, int]] = {}
+        self.sections: dict[str, list[tuple[int, str]]] = {}
+        lines: list[tuple[int, str]] = []
+        for number, line in numbered_lines(source.head if head_only else source.text):
+            match = _KEYWORD.fullmatch(line) if line[0].isalpha() else None
+            if not match:
+                lines.append((number, line))
+                continue
+            name, rest = (match[1] or match[2]).upper(), match[3].strip()
+            if name == "EOF":
+                break
+            self.values[name] = (rest, number)
+            lines = [(number, rest)] if rest else []
+            if match[1]:
+                self.sections[name] = lines
+
+    def value(self, name: str, default: str | None = None) -> tuple[str, int]:
+        """The first word of a value, in capitals, and its line."""
+        text, line = self.values.get(name, ("", 0))
+        if not text and default is None:
+            raise self.source.error(line or self.source.last_line, f"the file does not give {name}")
+        return (text or default or "").split()[0].upper(), line
+
+    def section(self, name: str) -> list[tuple[int, str]]:
+        if name not in self.sections:
+            raise self.source.error(self.source.last_line, f"the file ends without a {name}")
+        return self.sections[name]
+
+    def node_rows(self, name: str, nodes: int, columns: int) -> tuple[list[str], Floats]:
+        """The labels and the figures of a section with a line per node."""
+        source, lines = self.source, self.section(name)
+        labels: dict[str, int] = {}
+        figures = []
+        for number, line in lines[:nodes]:
+            label, *words = line.split()
+            if len(words) != columns:
+                raise source.error(
+                    number, f"expected a node's number and {columns} figures, not {line[:60]!r}"
+                )
+            if labels.setdefault(label, number) != number:
+                raise source.error(
+                    number, f"node {label} was given on line {labels[label]} already"
+                )
+            figures.append([source.number(word, number, "a coordinate") for word in words])
+        if len(lines) != nodes:
+            last = lines[: nodes + 1][-1][0] if lines else self.values[name][1]
+            raise source.error(last, f"{name} has {len(lines)} nodes, and the header says {nodes}")
+        return list(labels), np.array(figures)

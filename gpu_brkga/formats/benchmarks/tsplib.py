@@ -1,0 +1,105 @@
+"""TSPLIB (Reinelt, 1991): TSP and ATSP, with the library's own rounding."""
+
+import re
+
+import numpy as np
+
+from gpu_brkga.formats.benchmarks.keywords import KeywordFile
+from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.model.instance import Instance, assemble
+from gpu_brkga.model.travel import CoordinateTimes, Floats, MatrixTimes, Metric
+
+_METRICS = {
+    "EUC_2D": Metric("euclidean", rounding="nearest"),
+    "CEIL_2D": Metric("euclidean", rounding="up"),
+    "MAN_2D": Metric("manhattan", rounding="nearest"),
+    "ATT": Metric("euclidean", 10**-0.5, "up"),
+    "GEO": Metric("sphere", 6378.388, "above"),
+}
+# Whether the weights fill the upper triangle, row by row, and whether with the diagonal. The
+# matrix is symmetric, so one triangle by columns is the other by rows.
+_TRIANGLES = {
+    f"{side}_{diagonal}{axis}": ((side == "UPPER") == (axis == "ROW"), bool(diagonal))
+    for side in ("UPPER", "LOWER")
+    for diagonal in ("", "DIAG_")
+    for axis in ("ROW", "COL")
+}
+_KNOWN_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_TSPLIB_PI = 3.141592
+
+
+def recognises(head: str) -> bool:
+    return bool(re.search(r"(?im)^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", head))
+
+
+def read(source: Source) -> Instance:
+    _size(KeywordFile(source, head_only=True))
+    file = KeywordFile(source)
+    nodes = _size(file)
+    for name in file.sections:
+        if name not in _KNOWN_SECTIONS:
+            raise source.error(
+                file.values[name][1],
+                f"{name} is not supported, and ignoring it would change the problem",
+            )
+    kind, line = file.value("EDGE_WEIGHT_TYPE")
+    if kind == "EXPLICIT":
+        drawn = next((name for name in _KNOWN_SECTIONS[::2] if name in file.sections), None)
+        points = file.node_rows(drawn, nodes, 2)[1] if drawn else None
+        return assemble(
+            MatrixTimes(_weights(file, nodes), speed=1.0),
+            None,
+            None,
+            range(1, nodes + 1),
+            coordinates=points,
+        )
+    if kind not in _METRICS:
+        raise source.error(
+            line, f"EDGE_WEIGHT_TYPE {kind} is not one of {', '.join(_METRICS)}, EXPLICIT"
+        )
+    labels, points = file.node_rows("NODE_COORD_SECTION", nodes, 2)
+    if kind == "GEO":
+        # Degrees and minutes, as DDD.MM.
+        points = (np.trunc(points) + np.fmod(points, 1) * 5 / 3) * (_TSPLIB_PI / np.pi)
+    times = CoordinateTimes(points, _METRICS[kind])
+    return assemble(times, None, None, labels, coordinates=points, geographic=kind == "GEO")
+
+
+def _size(file: KeywordFile) -> int:
+    kind, line = file.value("TYPE", "TSP")
+    if kind not in ("TSP", "ATSP"):
+        raise file.source.error(line, f"TYPE {kind} is not supported; TSP and ATSP are")
+    word, line = file.value("DIMENSION")
+    nodes = file.source.integer(word, line, "DIMENSION", 1)
+    file.source.require_size(nodes, line, matrix=file.value("EDGE_WEIGHT_TYPE")[0] == "EXPLICIT")
+    return nodes
+
+
+def _weights(file: KeywordFile, nodes: int) -> Floats:
+    source, (layout, line) = file.source, file.value("EDGE_WEIGHT_FORMAT")
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        raise source.error(
+            line, f"EDGE_WEIGHT_FORMAT {layout} is not one of FULL_MATRIX, {', '.join(_TRIANGLES)}"
+        )
+    upper, diagonal = _TRIANGLES.get(layout, (False, True))
+    needed = nodes**2 if layout == "FULL_MATRIX" else nodes * (nodes + (1 if diagonal else -1)) // 2
+    parts, count, line = [np.zeros(0)], 0, file.values.get("EDGE_WEIGHT_SECTION", ("", 0))[1]
+    for line, text in file.section("EDGE_WEIGHT_SECTION"):
+        parts.append(source.times(text.split(), line, "a weight"))
+        count += len(parts[-1])
+        if count > needed:
+            break
+    if count != needed:
+        found = "more" if count > needed else count
+        raise source.error(
+            line, f"{layout} needs {needed} weights for {nodes} nodes, and the file has {found}"
+        )
+    if layout == "FULL_MATRIX":
+        matrix = np.concatenate(parts).reshape(nodes, nodes)
+    else:
+        matrix = np.zeros((nodes, nodes))
+        triangle = np.tri(nodes, k=0 if diagonal else -1, dtype=bool)
+        matrix[triangle.T if upper else triangle] = np.concatenate(parts)
+        matrix = matrix + matrix.T
+    np.fill_diagonal(matrix, 0)
+    return matrix

@@ -1,0 +1,1 @@
+"""Text, JSON, delimited tables and workbooks, as people save them."""

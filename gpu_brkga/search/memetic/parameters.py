@@ -1,0 +1,66 @@
+"""The tuned figures of the memetic search. docs/algorithm.md explains each part."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Parameters:
+    """Temperatures are in units of the spacing between neighbours."""
+
+    # The most customers in a stretch, for the annealing and for the truck-only search.
+    longest_stretch: int = 1000
+    longest_tour_stretch: int = 5000
+    # Up to this many customers, every move is priced by a whole split.
+    polished_whole: int = 18
+
+    # The most work that a team does in one dispatch.
+    moves_per_dispatch: int = 16384
+    steps_per_dispatch: int = 8192
+
+    # Founding: Lin-Kernighan steps per customer, then an annealing between these temperatures.
+    founding_steps: int = 20
+    founding_heat: float = 0.38
+    founding_chill: float = 0.02
+    melting_effort: int = 120  # the least effort that starts at the full heat
+
+    # Each child: crossover with donors, then a reheat of one region.
+    # The first generation has all the founders to take from, and most are gone after it.
+    first_donors: int = 24
+    siblings: int = 6
+    donors: int = 2
+    largest_component: float = 0.4
+    region: int = 50  # customers, but see region_for
+    region_moves: int = 400
+    region_heat: float = 0.1
+    region_chill: float = 0.012
+    polish_moves: int = 100
+    polish_heat: float = 0.1
+
+    # In children per region of the instance: how soon the number of breeding families halves,
+    # and after how long with no gain the population is founded anew.
+    tour_region: int = 25  # what counts as a region when there is no drone
+    race: float = 8.0
+    patience: float = 12.0
+
+    # The founding's share of a time limit, for whole orders and for those cut into stretches.
+    founding_share: float = 0.35
+    long_founding_share: float = 0.7
+
+    # A budget is shared between more founders and longer annealings: each founder gets this many
+    # moves per customer for every founder there is.
+    effort_per_founder: float = 20.0
+    # So that a generous time limit beside another limit does not make every generation slow.
+    most_founders: int = 128
+
+    # A small instance gains more from many brief foundings than from a few long ones, and so does
+    # a plain tour. These three say how much.
+
+    def children_for(self, customers: int, has_drone: bool) -> int:
+        """The fewest children in a generation."""
+        return 8 if not has_drone or self.polished_whole < customers < 80 else 4
+
+    def most_effort_for(self, customers: int) -> int:
+        return min(20 * customers, customers**3 // 500)
+
+    def region_for(self, customers: int) -> int:
+        return min(self.region, max(20, (customers + 1) // 2), customers)

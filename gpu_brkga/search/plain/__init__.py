@@ -1,0 +1,1 @@
+"""The plain BRKGA: Algorithm 1 of the paper."""

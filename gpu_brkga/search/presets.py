@@ -1,0 +1,61 @@
+"""Picks the algorithm that the settings ask for, and gives it its defaults."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_brkga.engine.population import Keys
+from gpu_brkga.engine.stopping import Stopping
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.prepare.ticks import Watch
+from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
+from gpu_brkga.search.memetic.sizing import default_time_limit
+from gpu_brkga.search.plain.algorithm import PlainAlgorithm
+from gpu_brkga.search.plain.parameters import PAPER_LIMITS
+from gpu_brkga.search.settings import Settings
+
+_PRESETS: dict[str, dict[str, Any]] = {
+    "default": {"decoder": "split", "improve": True},
+    "paper": {"decoder": "greedy", "improve": False},
+}
+
+
+def with_preset(settings: Settings) -> Settings:
+    """Fill in all that does not depend on the hardware."""
+    preset = settings.preset or "default"
+    settings = settings.filled(
+        preset=preset, seed=int.from_bytes(os.urandom(3)), islands=1, **_PRESETS[preset]
+    )
+    settings = _kind_for(settings).with_defaults(settings)
+    if settings.islands != 1:
+        settings = settings.filled(migration_interval=10)
+    settings.breeding()  # which checks its figures
+    return settings
+
+
+def with_default_limits(stopping: Stopping, preset: str | None, customers: int) -> Stopping:
+    if preset == "paper":
+        unset = (name for name in PAPER_LIMITS if getattr(stopping, name) is None)
+        return replace(stopping, **{name: PAPER_LIMITS[name] for name in unset})
+    if stopping.bounded:
+        return stopping
+    return replace(stopping, time_limit=default_time_limit(customers))
+
+
+def algorithm_for(
+    instance: Instance,
+    nodes: np.ndarray,
+    settings: Settings,
+    watch: Watch,
+    start: Keys | None = None,
+    parameters: Any = None,
+) -> Algorithm:
+    """`nodes` is the numbering, and `parameters` replace the algorithm's own tuned figures."""
+    return _kind_for(settings).prepared(instance, nodes, settings, watch, start, parameters)
+
+
+def _kind_for(settings: Settings) -> type[MemeticAlgorithm | PlainAlgorithm]:
+    return MemeticAlgorithm if settings.improve else PlainAlgorithm

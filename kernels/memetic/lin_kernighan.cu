@@ -1,0 +1,35 @@
+// Shortens orders as truck tours, by Lin-Kernighan descents from random kicks (see
+// memetic/exchanges.cuh). It is the whole improvement step when there is no drone, and gives the
+// annealing its start when there is one.
+// A warp shortens one stretch. Its threads try different exchanges, and share each reversal.
+// Scratch: 21 numbers per position, and a journal of 1024.
+#include "memetic/exchanges.cuh"
+
+struct LinKernighanArgs {
+  Problem problem;
+  int* orders;
+  Decomposition decomposition;
+  Workspace workspace;
+  Seed seed;
+  int steps;  // the dispatch's work per stretch
+  int sweep;  // whether to descend from every node before the first kick
+};
+
+template <class Times>
+DEVICE void shorten_stretch(Team team, const LinKernighanArgs& args, Job job) {
+  const Problem& problem = args.problem;
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
+  if (stretch.trivial()) return;
+  Arena arena(args.workspace, job);
+  int* order = stretch.within(args.orders, problem);
+  const Stream stream = open_stream(args.seed, kMoves, job.item);
+  Exchanges<Times> search(team, problem, stretch, order, args.sweep, static_cast<u32>(stream.at(0)),
+                          arena);
+  const int steps = share_of(args.steps, stretch, args.decomposition);
+  search.descend(team, args.steps, false);
+  for (int kick = 1; search.steps_taken() < steps; ++kick)
+    search.kick(team, Stream{stream.at(kick)}, args.steps);
+  search.write(team, stretch, order);
+}
+
+ROUTING_KERNEL(lin_kernighan, LinKernighanArgs, shorten_stretch)

@@ -1,0 +1,70 @@
+// Simulated annealing of short stretches, with every move priced by a whole split. It is slower
+// than memetic/anneal.cu, but it sees same-stop sorties, and it returns the best order that it met.
+// A warp polishes one stretch of at most kShortOrder positions, and a thread prices one move in
+// its own local memory. The chain is followed as in memetic/anneal.cu. Scratch: 3 numbers per
+// position.
+#include "memetic/moves.cuh"
+
+struct PolishArgs {
+  Problem problem;
+  int* orders;
+  Decomposition decomposition;
+  Workspace workspace;
+  Seed seed;
+  Cooling cooling;
+};
+
+template <class Times>
+DEVICE i64 makespan_after(const Problem& problem, const Arrangement& order, const Move& move) {
+  int moved[kShortOrder];
+  Label labels[kShortOrder];
+  const Path path{moved, order.stretch.length, order.stretch.bonus};
+  for (int at = 0; at < path.length; ++at) moved[at] = order.nodes[at];
+  order.write_moved(Solo{}, move, moved);
+  return split_part<Times>(Solo{}, problem, path, 0, path.length, false, labels);
+}
+
+template <class Times>
+DEVICE void polish_stretch(Team team, const PolishArgs& args, Job job) {
+  const Problem& problem = args.problem;
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
+  if (stretch.trivial()) return;
+  Arena arena(args.workspace, job);
+  const Arrangement order = arrange(team, stretch, stretch.within(args.orders, problem), arena);
+  int* moved = arena.take(stretch.length);
+  int* result = stretch.within(args.orders, problem);
+  const int movable = stretch.last - stretch.first + 1;
+  const Stream stream = open_stream(args.seed, kPolish, job.item);
+  i64 current = makespan_after<Times>(problem, order, Move{}), best = current;
+
+  for (int next = 0; next < args.cooling.moves;) {
+    const int mine = next + team.lane;
+    Bits bits{stream.at(mine)};
+    const int at = stretch.first + bits.pick(movable);
+    const int allowed = tolerance(args.cooling.at(mine), problem.spacing[order.nodes[at]], bits);
+    const Move move = order.draw(problem, mine / 4 % 16, at, bits);
+    const i64 cost = move.count && mine < args.cooling.moves
+                         ? makespan_after<Times>(problem, order, move)
+                         : kWorstCost;
+    const u32 accepted = team.vote(cost <= current + allowed);
+    if (!accepted) {
+      next += team.size;
+      continue;
+    }
+    const int lane = lowest_bit(accepted);
+    const Move chosen = move_from(team, lane, move);
+    current = team.from(lane, cost);
+    order.write_moved(team, chosen, moved);
+    team.sync();
+    for (int place = chosen.before + 1 + team.lane; place < chosen.after; place += team.size)
+      order.place(place, moved[place]);
+    team.sync();
+    if (current <= best) {
+      best = current;
+      store_stretch(team, stretch, order.nodes, result);
+    }
+    next += lane + 1;
+  }
+}
+
+ROUTING_KERNEL(polish, PolishArgs, polish_stretch)

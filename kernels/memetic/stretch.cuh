@@ -1,0 +1,103 @@
+// A stretch is the part of an order that one team improves: all of a short order, or a bounded
+// run of a long one, so that no move costs more as the instance grows. Frozen margins separate
+// the stretches; both neighbours read them and neither writes them.
+#pragma once
+#include "routing/split.cuh"
+
+// How the orders of one dispatch are cut. An item is row * count + the stretch's number.
+struct Decomposition {
+  int* homes;  // [row][node]: where each node stood when the dispatch began (see memetic/locate.cu)
+  int count;
+  int period;
+  int margin;
+  int offset;
+};
+
+// Scratch memory, a row of each per slot.
+struct Workspace {
+  Label* labels;
+  int* numbers;
+  int labels_each;
+  int numbers_each;
+};
+
+// Hands out a slot's numbers as arrays.
+struct Arena {
+  int* next;
+
+  DEVICE Arena(const Workspace& space, Job job)
+      : next(row_of(space.numbers, job.slot, space.numbers_each)) {}
+  DEVICE int* take(int count) {
+    next += count;
+    return next - count;
+  }
+};
+
+// Positions count from the stretch's start. A node's `tag` is its position when the dispatch began.
+struct Stretch {
+  const int* homes;
+  int row;
+  int begin;   // its place in the whole order
+  int length;  // margins included
+  int first;   // the first and last positions that may change
+  int last;
+  bool whole;
+  int bonus;  // see Prefix
+
+  DEVICE bool trivial() const { return last <= first; }
+  DEVICE int tag_of(int node) const { return homes[node] - begin; }
+  DEVICE bool holds(int tag) const { return static_cast<u32>(tag) < static_cast<u32>(length); }
+  template <class T>
+  DEVICE T* within(T* orders, const Problem& problem) const {
+    return row_of(orders, row, problem.nodes + 1) + begin;
+  }
+};
+
+DEVICE Stretch find_stretch(const Problem& problem, const Decomposition& decomposition, int item) {
+  const int row = item / decomposition.count, customers = problem.nodes - 1;
+  const int* homes = row_of(decomposition.homes, row, problem.nodes);
+  const int start = item % decomposition.count * decomposition.period - decomposition.offset;
+  const int first = greater(1, start + decomposition.margin);
+  const int last = lesser(customers, start + decomposition.period - 1);
+  const int begin = greater(0, first - decomposition.margin);
+  const int end = lesser(customers + 1, last + decomposition.margin);
+  return {homes,
+          row,
+          begin,
+          end - begin + 1,
+          first - begin,
+          last - begin,
+          decomposition.count == 1,
+          begin == 0 ? problem.rules.free_launch : 0};
+}
+
+// Finds the stretch, and if it is a whole order locates its nodes, which saves a dispatch.
+DEVICE Stretch enter_stretch(Team team, const Problem& problem, const Decomposition& decomposition,
+                             const int* orders, int item) {
+  const Stretch stretch = find_stretch(problem, decomposition, item);
+  if (stretch.whole) {
+    const int* order = stretch.within(orders, problem);
+    int* homes = row_of(decomposition.homes, stretch.row, problem.nodes);
+    for (int at = team.lane; at < problem.nodes; at += team.size) homes[order[at]] = at;
+    team.sync();
+  }
+  return stretch;
+}
+
+// The stretches at the ends of an order are short, and get their share of a full one's work.
+DEVICE int share_of(int work, const Stretch& stretch, const Decomposition& decomposition) {
+  if (stretch.whole) return work;
+  return static_cast<int>(static_cast<i64>(work) * (stretch.last - stretch.first + 1) /
+                          (decomposition.period - decomposition.margin));
+}
+
+DEVICE void copy_numbers(Team team, const int* source, int count, int* target) {
+  for (int at = team.lane; at < count; at += team.size) target[at] = source[at];
+  team.sync();
+}
+
+// Copies the positions that are this stretch's alone: of a whole order, the depots too.
+DEVICE void store_stretch(Team team, const Stretch& stretch, const int* source, int* target) {
+  const int first = stretch.first - stretch.whole, last = stretch.last + stretch.whole;
+  copy_numbers(team, source + first, last - first + 1, target + first);
+}

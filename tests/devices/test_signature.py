@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from gpu_brkga.devices import signature
+from gpu_brkga.devices.signature import signature_of
+
+SOUND = {
+    "keys": np.zeros((2, 4), np.float32),
+    "orders": np.zeros((2, 4), np.int32),
+    "genes": 4,
+    "framed": 0,
+}
+
+
+def pack(**changes):
+    return signature_of("sort_keys").pack({**SOUND, **changes}, lambda array: array.ctypes.data)
+
+
+def test_arguments_are_packed_in_the_order_of_the_struct():
+    assert pack().item() == (SOUND["keys"].ctypes.data, SOUND["orders"].ctypes.data, 4, 0)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"keys": np.zeros((2, 4))},
+        {"keys": SOUND["orders"], "orders": SOUND["keys"]},
+        {"orders": np.zeros((2, 8), np.int32)[:, ::2]},
+        {"genes": 4.0},
+        {"genes": 2**31},
+        {"extra": 1},
+    ],
+    ids=["dtype", "swapped", "strided", "float", "too large", "unknown"],
+)
+def test_a_wrong_argument_never_reaches_a_kernel(changes):
+    with pytest.raises((TypeError, OverflowError)):
+        pack(**changes)
+
+
+def test_two_structs_of_one_name_are_refused(monkeypatch):
+    source = signature.inlined("population/sort_keys.cu")
+    monkeypatch.setattr(signature, "inlined", lambda _: "struct SortKeysArgs { int a; };" + source)
+    with pytest.raises(TypeError, match="2 structs called SortKeysArgs"):
+        signature_of.__wrapped__("sort_keys")

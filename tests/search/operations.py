@@ -1,0 +1,56 @@
+"""Single operations on any back end, for tests to hold against their references."""
+
+import numpy as np
+
+from gpu_brkga.devices.device import on_device, runs_kernels
+from gpu_brkga.devices.selection import Choice, open_backend
+from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.prepare.ticks import in_ticks
+from gpu_brkga.search.numpy.decoders import makespans
+from gpu_brkga.search.plain import custom
+from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
+
+
+def opened(name):
+    return open_backend(name, Choice(), lambda _: None)
+
+
+def argsort(backend, keys):
+    return backend.download(custom.argsort(backend, on_device(backend, keys)))
+
+
+def decode(backend, instance, orders, decoder):
+    """Each order's cost in the instance's unit."""
+    problem = in_ticks(instance, np.arange(instance.customers + 1), lambda: None)
+    framed = np.pad(np.array(orders, dtype=np.int32), ((0, 0), (1, 1)))
+    if not runs_kernels(backend):
+        return makespans(problem, decoder, framed, lambda: None) / problem.scale
+    device = backend
+    costs = device.empty((len(framed),), np.int64)
+    DeviceDecoder(DeviceProblem(device, problem, None), decoder, len(framed)).price(
+        on_device(device, framed), costs
+    )
+    return device.download(costs) / problem.scale
+
+
+def generations(backend, rows, genes):
+    """The state after two generations whose costs have many ties, with a seed past 32 bits."""
+    breeding = Breeding(seed=2**40 + 5, population=rows, island=3)
+    population = custom.open_population(backend, breeding, genes, Clock())
+    for step, counts in enumerate([(0, 0), (breeding.elite_count, breeding.offspring_count)]):
+        _, costs = population.breed(step, *counts)
+        made_up = np.random.default_rng(step).integers(-3, 4, rows - counts[0]) << 40 * step
+        costs[counts[0] :] = backend.xp.asarray(made_up)
+        population.commit()
+    state = population.save()
+    return state.keys.tobytes(), state.costs.tolist(), state.ranking.tolist(), state.incumbent_cost
+
+
+def awkward_keys(rows, genes):
+    """Random keys; then equal ones; then ones that differ only in their last bits."""
+    random = np.random.default_rng(genes)
+    keys = random.integers(1 << 24, size=(rows, genes))
+    keys[1] = (1 << 24) - 1
+    keys[2] = random.integers(8, size=genes) + (1 << 23)
+    return (keys / (1 << 24)).astype(np.float32)
