@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -174,3 +175,23 @@ def test_stored_files_of_format_version_1_open_whole(preset):
     assert gb.solve(
         instance, resume=STORED / f"{preset}-v1.npz", generations=6
     ).plan.makespan <= gb.check(instance, plan)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("name", "file"), [("founding", "stops.txt"), ("islands", "stops.txt"), ("att", "att.tsp")]
+)
+def test_a_stored_checkpoint_of_format_version_1_goes_on(name, file):
+    """`founding` was cut off in the middle of its annealing."""
+    instance, before = gb.read(STORED / file), gb.read_plan(STORED / f"{name}-v1.json")
+    result = gb.solve(instance, resume=STORED / f"{name}-v1.npz", generations=4, threads=1)
+    assert result.run["generations"] == 4
+    assert result.plan.makespan <= before.makespan * (0.9 if name == "founding" else 1 + 1e-12)
+
+
+def test_a_stored_experiment_is_not_run_again(cli, tmp_path):
+    folder = shutil.copytree(STORED / "experiment-v1", tmp_path / "experiment")
+    flags = ["--seeds", 2, "--generations", 2, "--no-plots", "-o", folder]
+    _, table, errors = cli("experiment", STORED / "stops.txt", *flags)
+    assert "0 runs done, 2 already stored" in errors
+    assert table == (STORED / "experiment-v1" / "results.md").read_text()
