@@ -44,6 +44,9 @@ class Metric:
     shape: str  # euclidean, manhattan, or sphere: the angle between (latitude, longitude) points
     scale: float = 1.0
     rounding: str | None = None  # nearest, up, or above: the next integer even after a whole one
+    # Set if the square is divided by this before its root is taken, which then stands for the
+    # scale. The last bit can differ, and rounding up makes a whole unit of that.
+    divisor: float | None = None
 
     def rounded(self, length: Any) -> Any:
         if self.rounding is None:
@@ -139,14 +142,16 @@ class CoordinateTimes:
 
     def between(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
         starts, ends = np.asarray(starts), np.asarray(ends)
+        metric = self.metric
         gaps = [axis[starts] - axis[ends] for axis in self.cartesian.T]
-        if self.metric.shape == "manhattan":
+        if metric.shape == "manhattan":
             distance = abs(gaps[0]) + abs(gaps[1])
         else:
-            distance = np.sqrt(sum(gap * gap for gap in gaps))
-        if self.metric.shape == "sphere":
+            distance = np.sqrt(sum(gap * gap for gap in gaps) / (metric.divisor or 1))
+        if metric.shape == "sphere":
             distance = 2 * np.arcsin(np.minimum(distance / 2, 1))
-        return self.metric.rounded(distance * self.metric.scale) * self.pace * (starts != ends)
+        length = distance if metric.divisor else distance * metric.scale
+        return metric.rounded(length) * self.pace * (starts != ends)
 
 
 Times = MatrixTimes | CoordinateTimes

@@ -205,3 +205,21 @@ def test_the_stored_best_plans_replay_to_their_reference_values(shared):
     ]
     assert len(checked) > 50
     assert checked == pytest.approx([1] * len(checked), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("kind", "by_the_book"),
+    [
+        ("ATT", lambda dx, dy: math.ceil(math.sqrt((dx * dx + dy * dy) / 10))),
+        ("CEIL_2D", lambda dx, dy: math.ceil(math.sqrt(dx * dx + dy * dy))),
+        ("EUC_2D", lambda dx, dy: int(math.sqrt(dx * dx + dy * dy) + 0.5)),
+    ],
+)
+def test_lengths_on_the_edge_of_rounding_follow_tsplibs_formula(write, kind, by_the_book):
+    points = [(0, 0)]
+    for step in range(1, 1000):
+        points += [(3 * step, step), (3 * step, 4 * step), (1.5 * step, 2 * step)]
+    rows = "".join(f"{node} {x} {y}\n" for node, (x, y) in enumerate(points, 1))
+    head = f"DIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n"
+    lengths = gb.read(write(head + rows)).truck.between(0, range(len(points)))
+    assert lengths.tolist() == [by_the_book(*point) for point in points]

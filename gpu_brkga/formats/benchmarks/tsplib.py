@@ -13,7 +13,7 @@ _METRICS = {
     "EUC_2D": Metric("euclidean", rounding="nearest"),
     "CEIL_2D": Metric("euclidean", rounding="up"),
     "MAN_2D": Metric("manhattan", rounding="nearest"),
-    "ATT": Metric("euclidean", 10**-0.5, "up"),
+    "ATT": Metric("euclidean", 10**-0.5, "up", divisor=10),
     "GEO": Metric("sphere", 6378.388, "above"),
 }
 # Whether the weights fill the upper triangle, row by row, and whether with the diagonal. The
@@ -62,7 +62,8 @@ def read(source: Source) -> Instance:
         # Degrees and minutes, as DDD.MM.
         points = (np.trunc(points) + np.fmod(points, 1) * 5 / 3) * (_TSPLIB_PI / np.pi)
     times = CoordinateTimes(points, _METRICS[kind])
-    return assemble(times, None, None, labels, coordinates=points, geographic=kind == "GEO")
+    on_earth = kind == "GEO" and bool(abs(points[:, 0]).max() <= 90)
+    return assemble(times, None, None, labels, coordinates=points, geographic=on_earth)
 
 
 def _size(file: KeywordFile) -> int:
