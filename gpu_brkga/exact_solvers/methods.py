@@ -78,17 +78,20 @@ def _by_milp(
     if path:
         require_writable(path)
     require_extra("milp", "--method milp")
-    from gpu_brkga.exact_solvers.milp import Model
+    from gpu_brkga.exact_solvers.milp import Model, horizons
 
-    # Any legal plan bounds the times, which gives the model its big M.
-    known = initial or assign(instance, range(1, instance.customers + 1))
-    model = Model(instance, known)
-    if path:
-        model.write(path)
-    order, bound, ended = model.solve(max(clock.left, 0.01))
+    known, bound = initial or assign(instance, range(1, instance.customers + 1)), 0.0
+    for horizon in horizons(instance, known):
+        model = Model(instance, horizon, known)
+        if path:
+            model.write(path)
+        order, reached, ended = model.solve(max(clock.left, 0.01))
+        bound = max(bound, reached)
+        if order is not None or not ended:
+            break
     plans = [plan for plan in (None if order is None else assign(instance, order), known) if plan]
     if not plans:
         raise NoPlanError(_NO_PLAN if ended else "no legal plan was found within the time limit")
     plan = min(plans, key=lambda plan: plan.makespan)
-    proved = ended and math.isclose(plan.makespan, bound, rel_tol=1e-6, abs_tol=1e-6)
+    proved = ended and math.isclose(plan.makespan, bound, rel_tol=1e-6, abs_tol=1e-6 * model.unit)
     return plan, min(bound, plan.makespan), proved

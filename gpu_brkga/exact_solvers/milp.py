@@ -6,6 +6,7 @@ As in the paper, node c + 1 is the depot at the end, and a row's name gives its 
 import math
 import tempfile
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import combinations, pairwise, permutations, product
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,10 @@ import numpy as np
 from gpu_brkga.exact_solvers.matrices import drives_of, flights_of
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
+from gpu_brkga.model.rules import Rules
 from gpu_brkga.storage import replacing
+
+_WIDENING = 32
 
 # Coefficients by column.
 Terms = list[tuple[int, float]]
@@ -26,29 +30,60 @@ def _times(factor: float, columns: list[int]) -> Terms:
     return [(column, factor) for column in columns]
 
 
+def horizons(instance: Instance, known: Plan | None) -> Iterator[float]:
+    """Rising bounds on the makespan to try in turn, up to one that no best plan passes.
+
+    The big M follows the bound. One far above the optimum, as a few huge times would give, lets
+    the solver's tolerance switch whole legs off.
+    """
+    drives, flights = drives_of(instance), flights_of(instance)
+    np.fill_diagonal(drives, math.inf)
+    times = np.concatenate([drives.ravel(), flights.ravel(), [instance.rules.overhead]])
+    times = times[(times > 0) & (times < math.inf)]
+    last = 4 * len(drives) * times.max(initial=0)
+    last = known.makespan * (1 + 1e-6) if known else last
+    # Each customer keeps one of the two vehicles busy for at least this long.
+    visits = np.minimum(drives.min(axis=0), flights.min(axis=(0, 2)))[1:]
+    horizon = _WIDENING * max(visits.sum() / 2, times.min(initial=math.inf))
+    while horizon < last:
+        yield horizon
+        horizon *= _WIDENING
+    yield last
+
+
 class Model:
-    def __init__(self, instance: Instance, known: Plan | None) -> None:
+    """The plans whose makespan is at most `horizon`."""
+
+    def __init__(self, instance: Instance, horizon: float, known: Plan | None) -> None:
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
-        self._rules, self._end = instance.rules, instance.customers + 1
+        # HiGHS's tolerances are absolute, so very large or very small times get another unit.
+        odd = horizon and not 1 <= horizon <= 1e6
+        self.unit = unit = 2.0 ** round(math.log2(horizon) - 10) if odd else 1.0
+        rules, self._end = instance.rules, instance.customers + 1
+        self._rules = Rules(
+            rules.name, rules.launch_time / unit, rules.recovery_time / unit, rules.endurance / unit
+        )
         self._customers = range(1, self._end)
         self._starts, self._ends = range(self._end), range(1, self._end + 1)
         closed = [*self._starts, 0]
-        self._drives = drives_of(instance)[np.ix_(closed, closed)]
-        self._flights = flights_of(instance)[np.ix_(closed, closed, closed)]
-        self._instance = instance
-        self._add_variables(known)
+        self._drives = drives_of(instance)[np.ix_(closed, closed)] / unit
+        self._flights = flights_of(instance)[np.ix_(closed, closed, closed)] / unit
+        self._instance, self._horizon = instance, horizon / unit
+        self._add_variables()
         self._add_routing()
         self._add_timing()
         self._add_precedence()
         self._add_bounds()
-        if known:
+        if known and known.makespan <= horizon:
             self._start_from(known)
 
     def write(self, path: Path) -> None:
         with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
             draft = Path(folder, f"model{path.suffix.lower()}")
+            self._highs.changeColCost(self._truck[self._end], self.unit)
             self._highs.writeModel(str(draft))
+            self._highs.changeColCost(self._truck[self._end], 1)
             file.write(draft.read_bytes())
 
     def solve(self, seconds: float) -> tuple[list[int] | None, float, bool]:
@@ -69,7 +104,9 @@ class Model:
         status, solution = highs.getModelStatus(), highs.getSolution()
         ended = status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
         order = self._order(solution.col_value) if solution.value_valid else None
-        return order, max(0.0, highs.getInfo().mip_dual_bound), ended
+        bound = self._horizon if ended and order is None else highs.getInfo().mip_dual_bound
+        bound = min(max(0.0, bound), self._horizon)
+        return order, bound * self.unit, ended
 
     def _column(
         self, name: str, index: tuple[int, ...], low: float, high: float, integer: bool = True
@@ -116,28 +153,21 @@ class Model:
             switches = [term for condition in conditions for term in _times(-self._big, condition)]
             self._row(equation, index, terms + switches, least - self._big * len(conditions))
 
-    def _add_variables(self, known: Plan | None) -> None:
-        """Equations 1 and 23 to 31."""
+    def _add_variables(self) -> None:
+        """Equations 1 and 23 to 31. What cannot be done within the horizon gets no variable."""
+        horizon = self._horizon
         arcs = [
             (i, j)
             for i, j in product(self._starts, self._ends)
-            if i != j and self._drives[i, j] < math.inf
+            if i != j and self._drives[i, j] <= horizon
         ]
         sorties = [
             (i, j, k)
             for i, j, k in product(self._starts, self._customers, self._ends)
-            if i != k and self._flights[i, j, k] < math.inf
+            if i != k and self._flights[i, j, k] + self._rules.overhead <= horizon
         ]
-        longest = max(
-            [
-                *(self._drives[arc] for arc in arcs),
-                *(self._flights[sortie] for sortie in sorties),
-                0,
-            ]
-        )
-        step = longest + self._rules.overhead
-        horizon = known.makespan * (1 + 1e-6) if known else 2 * self._end * step
-        self._big = horizon + step + 1
+        # Two times differ by at most the horizon, and no row asks for more than that on top.
+        self._big = 2 * horizon + 1
         self._x = {arc: self._column("x", arc, 0, 1) for arc in arcs}
         self._y = {sortie: self._column("y", sortie, 0, 1) for sortie in sorties}
         self._u = {i: self._column("u", (i,), 1, self._end + 1) for i in self._ends}
@@ -197,7 +227,7 @@ class Model:
                 15,
                 (other, j),
                 [(drone[j], 1), (drone[other], -1)],
-                out + rules.launch_time,
+                out / self.unit + rules.launch_time,
                 sums[other, j, None],
             )
             k, back = other or self._end, float(self._instance.drone.between(j, other))
@@ -205,7 +235,7 @@ class Model:
                 16,
                 (j, k),
                 [(drone[k], 1), (drone[j], -1)],
-                back + rules.recovery_time,
+                back / self.unit + rules.recovery_time,
                 sums[None, j, k],
             )
         for (h, k), x in self._x.items():
@@ -215,7 +245,7 @@ class Model:
             self._if_all(
                 17, (h, k), [(truck[k], 1), (truck[h], -1), *handling], self._drives[h, k], [x]
             )
-        for i, k in product(self._starts, self._ends) if rules.endurance < math.inf else ():
+        for i, k in product(self._starts, self._ends) if rules.endurance < self._horizon else ():
             self._if_all(
                 18, (i, k), [(drone[i], 1), (drone[k], -1)], -rules.endurance, sums[i, None, k]
             )

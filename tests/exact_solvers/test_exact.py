@@ -2,6 +2,7 @@ import csv
 import math
 
 import highspy
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -46,6 +47,31 @@ def test_the_milp_agrees_where_the_battery_binds(customers, seed):
         < optimum(instance.with_options(no_drone=True), "dp")
     )
     assert optimum(instance, "milp") == pytest.approx(best)
+
+
+@pytest.mark.parametrize("huge", [[1e9], [1e4, 1e6, 1e9, 1e15]], ids=["one marker", "several"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_huge_times_do_not_swamp_the_milp(huge, seed):
+    random = np.random.default_rng(seed)
+    truck, drone = random.uniform(3, 7, (2, 6, 6))
+    for times in (truck, drone):
+        times[[1, 3, 4, 5], [2, 0, 1, 3]] = random.choice(huge, 4)
+    instance = gb.Instance.from_matrices(truck, drone, launch_time=0.5)
+    assert optimum(instance, "milp") == pytest.approx(optimum(instance, "dp"))
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_milp_does_not_depend_on_the_unit_of_time(unit):
+    instance = uniform(5, truck_speed=unit, drone_speed=2 * unit)
+    result = gb.exact(instance, method="milp")
+    assert result.run["optimal"]
+    assert result.plan.makespan * unit == pytest.approx(optimum(uniform(5), "dp"))
+
+
+def test_the_milp_takes_a_huge_leg_where_there_is_no_other_way():
+    times = np.full((4, 4), 5.0)
+    times[:, 2] = [3e9, 1e9, 0, 2e9]
+    assert gb.exact(gb.Instance.from_matrices(times), method="milp").plan.makespan == 1e9 + 15
 
 
 @pytest.mark.parametrize("method", ["dp", "milp"])
