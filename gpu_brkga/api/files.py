@@ -6,7 +6,7 @@ from gpu_brkga.formats.plan_file import read_plan_file
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.model.replay import timed
-from gpu_brkga.report.outputs import write_output
+from gpu_brkga.report.outputs import Look, write_output
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.solver.result import Result
 from gpu_brkga.storage import PathLike
@@ -17,7 +17,15 @@ def read_plan(path: PathLike) -> Plan:
     return read_plan_file(Path(path))[0]
 
 
-def export(instance: Instance, plan: Plan | Result, path: PathLike, *, figure: str = "all") -> None:
+def export(
+    instance: Instance,
+    plan: Plan | Result,
+    path: PathLike,
+    *,
+    figure: str = "all",
+    tiles: str | None = None,
+    tiles_credit: str | None = None,
+) -> None:
     """Write a plan in the format that the path's ending names.
 
     Parameters
@@ -28,6 +36,13 @@ def export(instance: Instance, plan: Plan | Result, path: PathLike, *, figure: s
         Ends in ``.json``, ``.csv``, ``.png``, ``.svg``, ``.html``, ``.geojson`` or ``.gpx``.
     figure
         For PNG and SVG: ``"route"``, ``"timeline"``, ``"convergence"`` or ``"all"``.
+    tiles, tiles_credit
+        For HTML: the map's background, as a provider's name, a URL with ``{z}/{x}/{y}`` or
+        ``"none"``, and the credit to show for it.
     """
     route, run = (plan.plan, plan.record()) if isinstance(plan, Result) else (plan, {})
-    write_output(Path(path), Subject(instance, timed(instance, route), run), figure)
+    write_output(
+        Path(path),
+        Subject(instance, timed(instance, route), run),
+        Look(figure, tiles, tiles_credit),
+    )

@@ -127,6 +127,12 @@ def add_outputs(parser: ArgumentParser, *, required: bool = False) -> None:
         metavar="WHICH",
         help="For PNG and SVG: route, timeline, convergence or all.",
     )
+    parser.add_argument(
+        "--tiles",
+        metavar="SOURCE",
+        help="For HTML: a provider, a URL with {z}/{x}/{y}, or none. Default: OpenStreetMap.",
+    )
+    parser.add_argument("--tiles-credit", metavar="TEXT", help="The credit that the tiles need.")
 
 
 def at_least(least: int) -> Callable[[str], int]:

@@ -9,7 +9,7 @@ from gpu_brkga.cli.flags import INSTANCE, given
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.reading import read
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.report.outputs import require_output, write_output
+from gpu_brkga.report.outputs import Look, require_output, write_output
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
 
@@ -20,12 +20,16 @@ def inputs_of(options: Namespace) -> list[Path | None]:
     return [options.instance, options.truck_times, options.drone_times]
 
 
+def _look(options: Namespace) -> Look:
+    return Look(options.figure, options.tiles, options.tiles_credit)
+
+
 def open_instance(options: Namespace) -> Instance:
     """Read the instance, and make sure that every output can be written for it."""
     instance = read(options.instance, **given(options, INSTANCE))
     for output in getattr(options, "output", []):
         require_apart([output], inputs_of(options))
-        require_output(output, instance, options.figure)
+        require_output(output, instance, _look(options))
     for note in instance.notes:
         notice(note)
     return instance
@@ -47,7 +51,7 @@ def write_all(options: Namespace, subject: Subject) -> None:
     failure = None
     for output in sorted(options.output, key=lambda path: path.suffix.lower() != ".json"):
         try:
-            write_output(output, subject, options.figure)
+            write_output(output, subject, _look(options))
             notice(f"Wrote {output}")
         except InputError as error:
             failure = failure or error

@@ -15,9 +15,8 @@ def gpx_text(subject: Subject) -> str:
     def add_point(parent: ElementTree.Element, tag: str, node: int) -> None:
         longitude, latitude = positions[node]
         # The schema's longitudes stop short of 180, and its decimals have no exponent.
-        point = ElementTree.SubElement(
-            parent, tag, lat=f"{latitude:.7f}", lon=f"{-180 if longitude == 180 else longitude:.7f}"
-        )
+        longitude = -180 if round(longitude, 7) == 180 else longitude
+        point = ElementTree.SubElement(parent, tag, lat=f"{latitude:.7f}", lon=f"{longitude:.7f}")
         ElementTree.SubElement(point, "name").text = names[node]
 
     for node in range(len(names)):

@@ -1,6 +1,7 @@
 """Writes a plan in the format that a file's ending names."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.extras import require_extra
@@ -13,14 +14,22 @@ FIGURES = ("all", "route", "timeline", "convergence")
 _ENDINGS = (".json", ".csv", ".png", ".svg", ".html", ".geojson", ".gpx")
 
 
-def require_output(path: Path, instance: Instance, figure: str = "all") -> None:
+class Look(NamedTuple):
+    """The choices of how outputs look. Each is the flag of that name."""
+
+    figure: str = "all"
+    tiles: str | None = None
+    tiles_credit: str | None = None
+
+
+def require_output(path: Path, instance: Instance, look: Look) -> None:
     """Raise InputError now for anything that would stop this file from being written later."""
     ending = _ending_of(path)
     require_writable(path)
     if ending not in _ENDINGS:
         raise InputError(f"cannot write {path}: its name must end in one of {', '.join(_ENDINGS)}")
-    if figure not in FIGURES:
-        raise InputError(f"unknown figure {figure!r}; choose from {', '.join(FIGURES)}")
+    if look.figure not in FIGURES:
+        raise InputError(f"unknown figure {look.figure!r}; choose from {', '.join(FIGURES)}")
     if ending in (".geojson", ".gpx") and not instance.geographic:
         raise InputError(
             f"cannot write {path}: it needs latitudes and longitudes, and this instance has none"
@@ -29,11 +38,14 @@ def require_output(path: Path, instance: Instance, figure: str = "all") -> None:
         require_extra("plot", f"writing {path}")
     if ending == ".html" and instance.geographic:
         require_extra("map", f"writing {path}")
+        from gpu_brkga.report.tiles import tiles_for
+
+        tiles_for(look.tiles, look.tiles_credit)
 
 
-def write_output(path: Path, subject: Subject, figure: str = "all") -> None:
-    require_output(path, subject.instance, figure)
-    content = _content(_ending_of(path), subject, figure)
+def write_output(path: Path, subject: Subject, look: Look) -> None:
+    require_output(path, subject.instance, look)
+    content = _content(_ending_of(path), subject, look)
     with replacing(path) as file:
         file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
 
@@ -43,7 +55,7 @@ def _ending_of(path: Path) -> str:
     return {"": ".json", ".htm": ".html"}.get(path.suffix.lower(), path.suffix.lower())
 
 
-def _content(ending: str, subject: Subject, figure: str) -> str | bytes:
+def _content(ending: str, subject: Subject, look: Look) -> str | bytes:
     if ending == ".json":
         return plan_text(subject.plan, {"labels": subject.instance.labels, "run": subject.run})
     if ending == ".csv":
@@ -54,7 +66,7 @@ def _content(ending: str, subject: Subject, figure: str) -> str | bytes:
     if ending == ".html":
         from gpu_brkga.report.page import page_text
 
-        return page_text(subject)
+        return page_text(subject, look.tiles, look.tiles_credit)
     if ending == ".geojson":
         from gpu_brkga.report.geojson import geojson_text
 
@@ -65,6 +77,6 @@ def _content(ending: str, subject: Subject, figure: str) -> str | bytes:
         return gpx_text(subject)
     from gpu_brkga.report.figures import figure_bytes, history_of
 
-    if figure == "convergence" and len(history_of(subject)) == 0:
+    if look.figure == "convergence" and len(history_of(subject)) == 0:
         raise InputError("this plan has no record of a search, so there is no convergence to draw")
-    return figure_bytes(subject, figure, ending[1:])
+    return figure_bytes(subject, look.figure, ending[1:])

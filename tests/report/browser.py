@@ -17,12 +17,12 @@ LEAFLET = Path("/usr/share/javascript/leaflet")
 class Page:
     """Speaks the DevTools protocol over a pair of pipes."""
 
-    def __init__(self, commands, replies, serve_leaflet):
-        self._commands, self._replies, self._serve_leaflet = commands, replies, serve_leaflet
+    def __init__(self, commands, replies, served):
+        self._commands, self._replies, self._served = commands, replies, served
         self._numbers, self._unread, self._session = count(1), b"", None
-        self.requests, self.problems, self._loaded = [], [], False
+        self.requests, self.problems, self._loaded = {}, [], False
 
-    def open(self, path):
+    def open(self, url):
         target = self.call("Target.createTarget", url="about:blank")["targetId"]
         self._session = self.call("Target.attachToTarget", targetId=target, flatten=True)[
             "sessionId"
@@ -30,10 +30,10 @@ class Page:
         self.call("Fetch.enable", patterns=[{"urlPattern": "http*"}])
         self.call("Runtime.enable")
         self.call("Page.enable")
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=url)
         while not (
             self._loaded
-            and self.value("location.protocol == 'file:' && document.readyState == 'complete'")
+            and self.value("location.protocol != 'about:' && document.readyState == 'complete'")
         ):
             self._receive()
 
@@ -70,18 +70,17 @@ class Page:
             self.problems.append(message)
             self._send("Page.handleJavaScriptDialog", accept=True)
         if event == "Fetch.requestPaused":
-            self._answer(message["params"]["requestId"], message["params"]["request"]["url"])
+            self._answer(message["params"]["requestId"], message["params"]["request"])
         return message
 
-    def _answer(self, request, url):
-        self.requests.append(url)
-        name = url.rpartition("/")[2]
-        if self._serve_leaflet and name in ("leaflet.js", "leaflet.css"):
-            body = base64.b64encode((LEAFLET / name).read_bytes()).decode()
-            kind = {
-                "name": "Content-Type",
-                "value": "text/css" if name.endswith("css") else "text/javascript",
-            }
+    def _answer(self, request, asked):
+        self.requests[asked["url"]] = asked["headers"]
+        name = asked["url"].rpartition("/")[2]
+        if found := self._served.get("tile" if name.endswith(".png") else name):
+            kind, body = (
+                {"name": "Content-Type", "value": found[0]},
+                base64.b64encode(found[1]).decode(),
+            )
             self._send(
                 "Fetch.fulfillRequest",
                 requestId=request,
@@ -94,7 +93,14 @@ class Page:
 
 
 @contextmanager
-def browsing(path, serve_leaflet):
+def browsing(path, *, leaflet=False, tiles=False, hosted=False):
+    """A `hosted` page comes over HTTP, and any other from disk."""
+    served = {path.name: ("text/html", path.read_bytes())}
+    if leaflet:
+        served["leaflet.js"] = ("text/javascript", (LEAFLET / "leaflet.js").read_bytes())
+        served["leaflet.css"] = ("text/css", (LEAFLET / "leaflet.css").read_bytes())
+    if tiles:
+        served["tile"] = ("image/png", (LEAFLET / "images" / "layers.png").read_bytes())
     (their_commands, commands), (replies, their_replies) = os.pipe(), os.pipe()
     theirs = [fcntl.fcntl(end, fcntl.F_DUPFD, 10) for end in (their_commands, their_replies)]
     # No name resolves, so the browser's own background traffic goes nowhere either.
@@ -116,8 +122,8 @@ def browsing(path, serve_leaflet):
     for end in (their_commands, their_replies, *theirs):
         os.close(end)
     try:
-        page = Page(commands, replies, serve_leaflet)
-        page.open(path)
+        page = Page(commands, replies, served)
+        page.open(f"http://127.0.0.1/{path.name}" if hosted else path.as_uri())
         yield page
     finally:
         process.terminate()

@@ -7,7 +7,7 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.report.layout import layout_of
-from tests.support import uniform
+from tests.support import EXAMPLE, uniform
 
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$", '{{ 7*7 }} `a` \\ "&']
 PLAN = gb.Plan([0, 1, 3, 0], [gb.Sortie(1, 2, 3, 1, 2)])
@@ -74,6 +74,12 @@ def test_gpx_has_the_stops_and_a_route_for_each_vehicle(tmp_path):
     assert latitudes == [[10, 10.01, 10, 10], [10.01, 10.02, 10]]
 
 
+def test_gpx_has_no_longitude_of_180_even_after_rounding(tmp_path):
+    instance = places([(0, 180), (0, 179.99999996), (0, -180.00000001), (0, 179.9999999)])
+    points = ElementTree.fromstring(exported(tmp_path, "gpx", instance)).findall("{*}wpt")
+    assert [float(point.get("lon")) for point in points] == [-180, -180, -180, 179.9999999]
+
+
 def test_geojson_puts_longitude_first(tmp_path):
     features = json.loads(exported(tmp_path, "geojson"))["features"]
     assert [feature["properties"]["name"] for feature in features[:4]] == NAMES
@@ -119,3 +125,18 @@ def test_a_figure_of_a_matrix_says_that_it_is_no_map(tmp_path, ending, size):
 def test_a_name_cannot_steer_the_terminal(cli, write):
     output = cli("solve", write("name,x,y\n[bold]a,0,0\n\x1b[2Jb,1,1\n"), "--generations", 1)[1]
     assert "\x1b" not in output and "[bold]a" in output
+
+
+@pytest.mark.parametrize(
+    ("tiles", "shown"), [("OpenTopoMap", "tile.opentopomap.org"), ("none", "= {};")]
+)
+def test_a_tile_source_can_be_named(tmp_path, tiles, shown):
+    gb.export(places(), PLAN, tmp_path / "out.html", tiles=tiles)
+    page = (tmp_path / "out.html").read_text()
+    assert shown in page and "tile.openstreetmap.org" not in page
+
+
+@pytest.mark.parametrize("tiles", ["no such map", "https://127.0.0.1/a.png", "MapBox", "http://[/"])
+def test_a_tile_source_that_cannot_work_is_refused_before_solving(cli, tmp_path, tiles):
+    status, output, errors = cli("solve", EXAMPLE, "-o", tmp_path / "a.html", "--tiles", tiles)
+    assert (status, output) == (2, "") and "--tiles" in errors
