@@ -8,7 +8,12 @@ class InputError(ValueError):
 
 
 class BackendError(RuntimeError):
-    """A back end or a cluster is unavailable, or cannot hold the run."""
+    """A back end or a cluster is unavailable, or cannot hold the run.
+
+    If it failed in the middle of a run, `result` is the best so far, where that could be saved.
+    """
+
+    result: Any = None
 
 
 class IllegalPlanError(ValueError):

@@ -33,6 +33,7 @@ def run(options: Namespace) -> int:
     limits = with_default_limits(request.stopping, request.settings.preset, instance.customers)
     comparing = seconds_for(instance, limits.time_limit)
     clock = Clock(kept=comparing or 0)
+    failure = None
     # A signal that comes while the files are being written must not cost them.
     with clock.catching_signals():
         try:
@@ -40,14 +41,20 @@ def run(options: Namespace) -> int:
                 result = solve_request(instance, replace(request, callback=callback), clock)
         except Interrupted as interruption:
             result = interruption.result
+        except BackendError as error:
+            if error.result is None:
+                raise
+            result, failure = error.result, error
         subject = Subject(instance, result.plan, result.record())
         facts = {}
         try:
             write_all(options, subject)
-            if instance.drone and not clock.interrupted:
+            if instance.drone and not (clock.interrupted or failure):
                 facts["Truck alone"] = _comparison(subject, request, comparing, clock)
         finally:
             print_plan(subject, {**facts, **_about(result.run)})
+    if failure:
+        raise BackendError(f"{failure}. The plan is the best until then")
     if clock.interrupted:
         saved = f"; continue with --resume {options.checkpoint}" if result.run.get("saved") else ""
         notice(f"Interrupted: this is the best plan so far{saved}")

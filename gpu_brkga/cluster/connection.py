@@ -3,20 +3,21 @@
 import logging
 import os
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Any
 
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
+from distributed.versions import VersionMismatchWarning
 
+from gpu_brkga.cluster.inspection import least_spare_bytes, require_same_software
 from gpu_brkga.devices.host import usable_cores
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError
-from gpu_brkga.version import VERSION
 
 CONNECT_SECONDS = 8.0
 WORKER_SECONDS = 15.0
@@ -42,6 +43,7 @@ class Cluster:
     client: Any
     placement: Placement
     workers: int
+    spare_bytes: int  # of the worker that has fewest
 
     def results(self, futures: list[Any], clock: Clock) -> list[Any]:
         """Wait for futures, but neither past the clock nor for workers that are gone for good."""
@@ -55,18 +57,40 @@ class Cluster:
                 checked = time.monotonic()
                 staffed = checked if workers_of(self.client) else staffed
                 if checked - staffed > WORKER_SECONDS:
-                    raise BackendError(f"the cluster has had no workers for {WORKER_SECONDS:g} s")
+                    raise no_workers()
         if any(future.cancelled() for future in futures):
             raise BackendError("the connection to the scheduler was lost")
-        return list(self.client.gather(futures))
+        try:
+            return list(self.client.gather(futures))
+        except (KilledWorker, MemoryError):
+            raise BackendError(
+                "the workers died again and again, most likely for lack of memory: lower "
+                "--population or --islands, or raise their --memory-limit"
+            ) from None
+        except OSError:
+            raise BackendError("the connection to the scheduler was lost") from None
 
 
 def workers_of(client: Any) -> dict[str, int]:
-    """Each worker's address, and how many tasks it runs at once."""
+    """Each worker's address, and how many tasks it runs at once.
+
+    One that Dask has paused for lack of memory does not count, as it may never go on.
+    """
     try:
-        return dict(client.nthreads(callback_timeout=CONNECT_SECONDS))
+        about = client.sync(
+            client.scheduler.identity, n_workers=-1, callback_timeout=CONNECT_SECONDS
+        )
     except (OSError, RuntimeError, AttributeError):
         raise BackendError("the connection to the scheduler was lost") from None
+    workers = about["workers"].items()
+    return {address: info["nthreads"] for address, info in workers if info["status"] != "paused"}
+
+
+def no_workers() -> BackendError:
+    return BackendError(
+        f"the cluster has had no workers for {WORKER_SECONDS:g} s, or only ones that are paused "
+        "for lack of memory"
+    )
 
 
 def host_of(address: str) -> str:
@@ -89,13 +113,13 @@ def connect(scheduler: Any, choice: Choice, tasks: int, clock: Clock) -> Iterato
                 stack.enter_context(_join(scheduler)) if isinstance(scheduler, str) else scheduler
             )
         workers = _wait_for_workers(client, clock)
-        _require_same_version(client)
+        require_same_software(client)
         hosts = Counter(
             host_of(address) for address, threads in workers.items() for _ in range(threads)
         )
-        yield Cluster(
-            client, Placement(choice, min(tasks, max(hosts.values())), gpus), len(workers)
-        )
+        placement = Placement(choice, min(tasks, max(hosts.values())), gpus)
+        neighbours = max(Counter(map(host_of, workers)).values())
+        yield Cluster(client, placement, len(workers), least_spare_bytes(client, neighbours))
 
 
 def _count_gpus(choice: Choice) -> int:
@@ -133,7 +157,9 @@ def _start_here(stack: ExitStack, workers: int) -> Any:
 
 def _join(address: str) -> Any:
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        # What matters is checked next, and told in one line.
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError):
         raise BackendError(
             f"no Dask scheduler answers at {address}: check that it runs, and that the address is "
@@ -150,15 +176,3 @@ def _wait_for_workers(client: Any, clock: Clock) -> dict[str, int]:
             raise BackendError("the cluster has no workers: start some with `dask worker ADDRESS`")
         time.sleep(_POLL_SECONDS)
     return workers
-
-
-def _require_same_version(client: Any) -> None:
-    # A lambda travels by value, so it runs even where this package is missing.
-    versions = client.run(lambda: import_module("gpu_brkga").__version__, on_error="return")
-    for address, version in versions.items():
-        # A worker that has just died is the scheduler's business.
-        if version != VERSION and not isinstance(version, OSError):
-            found = f"version {version}" if isinstance(version, str) else "no gpu-brkga that loads"
-            raise BackendError(
-                f"the worker at {address} has {found}: install gpu-brkga {VERSION} on every worker"
-            )

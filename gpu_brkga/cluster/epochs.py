@@ -3,19 +3,27 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from distributed import get_worker
 
 from gpu_brkga.cluster.connection import Placement
 from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.host import free_memory, memory_allowance
 from gpu_brkga.devices.selection import with_backend
 from gpu_brkga.engine.evolution import Lineage, Progress, Search, Snapshot
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Abandoned, Clock
+from gpu_brkga.errors import BackendError
 from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.memory import require_fit
 from gpu_brkga.search.settings import Settings
+
+T = TypeVar("T")
+
+# An epoch's first and last, and one that is being changed or sent.
+_SNAPSHOTS_HELD = 3
 
 # Searches that are set up on this worker, by run and island. They only save setting up again:
 # every epoch loads its whole state into one.
@@ -28,6 +36,7 @@ class Island:
     number: int
     settings: Settings
     placement: Placement
+    spare_bytes: int  # its share of a worker's memory
 
 
 @dataclass(frozen=True)
@@ -44,12 +53,18 @@ def as_given(value: Any) -> Any:
     return value
 
 
-def answer(
-    question: Callable[[Algorithm, Backend], Any], algorithm: Algorithm, placement: Placement
-) -> Any:
-    return with_backend(
-        placement.here(get_worker().name), _ignore, lambda backend: question(algorithm, backend)
-    )[1]
+def sized(
+    algorithm: Algorithm, island: Island, seconds: float | None
+) -> tuple[Settings, dict[str, str]]:
+    """The island's settings on this worker, and the back end that it has."""
+
+    def size(backend: Backend) -> Settings:
+        # A worker's share of the cores must not decide the result.
+        teams = None if backend.name == "cuda" else 1
+        return algorithm.sized(island.settings, backend, seconds, teams)
+
+    backend, settings = _on_backend(island, size)
+    return settings, {"backend": backend.name, "hardware": backend.hardware}
 
 
 def evolve(
@@ -114,12 +129,27 @@ def forget(run: str) -> None:
 
 def _set_up(algorithm: Algorithm, island: Island) -> tuple[Backend, Search, Clock]:
     clock = Clock()
-    backend, search = with_backend(
-        island.placement.here(get_worker().name),
-        _ignore,
-        lambda opened: algorithm.open(island.settings, opened, clock, island.number),
-    )
-    return backend, search, clock
+
+    def open_search(backend: Backend) -> Search:
+        search = algorithm.open(island.settings, backend, clock, island.number)
+        genes = algorithm.problem.customers
+        require_fit(
+            island.settings.breeding().population,
+            lambda rows: _SNAPSHOTS_HELD * 4 * rows * genes,
+            free_memory(),
+        )
+        return search
+
+    try:
+        return *_on_backend(island, open_search), clock
+    except BackendError as error:
+        raise BackendError(f"on the worker at {get_worker().address}, {error}") from None
+
+
+def _on_backend(island: Island, set_up: Callable[[Backend], T]) -> tuple[Backend, T]:
+    # Half is for the search, and half for its snapshots.
+    with memory_allowance(island.spare_bytes // 2):
+        return with_backend(island.placement.here(get_worker().name), _ignore, set_up)
 
 
 def _ignore(notice: str) -> None:

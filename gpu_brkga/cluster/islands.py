@@ -4,6 +4,7 @@ Each island's state is a Dask future. Migration waits until all the islands reac
 generation, so how the work between is cut up and placed has no bearing on the result.
 """
 
+import math
 import time
 import uuid
 import warnings
@@ -14,7 +15,6 @@ from typing import Any
 
 from gpu_brkga.cluster import epochs
 from gpu_brkga.cluster.connection import WORKER_SECONDS, Cluster
-from gpu_brkga.devices.backend import Backend
 from gpu_brkga.engine.evolution import Progress, Snapshot
 from gpu_brkga.engine.population import Generation, Keys
 from gpu_brkga.engine.stopping import Abandoned, Clock, Stopping
@@ -44,22 +44,25 @@ class Islands:
         self._reports: list[epochs.Report] = []
         self.progress = Progress()
 
-    def ask(self, question: Callable[[Algorithm, Backend], Any]) -> Any:
-        """The answer of some worker, from the algorithm and its back end."""
-        future = self._submit(epochs.answer, question, self._algorithm, self._cluster.placement)
-        return self._cluster.results([future], self._clock)[0]
-
-    def settle(self, settings: Settings, backend: str, snapshots: list[Snapshot]) -> None:
-        """Make the islands, or bring them back."""
-        placement, count = self._cluster.placement, settings.islands or 1
+    def settle(self, asked: Settings, snapshots: list[Snapshot]) -> tuple[Settings, dict[str, str]]:
+        """Make the islands, or bring them back. Return their settings, and what they run on."""
+        cluster, count = self._cluster, asked.islands or 1
+        # Islands that share a worker share its time and its memory.
+        sharing, placement = math.ceil(count / cluster.workers), cluster.placement
+        seconds = self._stopping.time_limit and self._stopping.time_limit / sharing
+        first = epochs.Island(self._run, 0, asked, placement, cluster.spare_bytes // sharing)
+        sizing = self._submit(epochs.sized, self._algorithm, first, seconds)
+        settings, about = cluster.results([sizing], self._clock)[0]
         self._breeding, self._interval = settings.breeding(), settings.migration_interval or 1
+        backend = about["backend"]
         if backend != "cuda":
             # Workers may mix cuda and cpu, which agree, but numpy searches differently.
             placement = replace(
                 placement, choice=replace(placement.choice, backend=backend, device=None), gpus=0
             )
         self._islands = [
-            epochs.Island(self._run, number, settings, placement) for number in range(count)
+            replace(first, number=number, settings=settings, placement=placement)
+            for number in range(count)
         ]
         blank = Snapshot(Progress(), {}, Generation.blank(self._breeding.population, self._genes))
         self._anchor, self._states = snapshots or [blank] * count, [None] * count
@@ -68,6 +71,7 @@ class Islands:
             self._states = [self._submit(epochs.as_given, snapshot) for snapshot in snapshots]
             self._migrated = snapshots[0].memory.get("migrated", 0)
             self._take([epochs.report(snapshot) for snapshot in snapshots])
+        return settings, about
 
     @property
     def hurried(self) -> bool:

@@ -2,10 +2,13 @@
 
 import math
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 _CGROUP = Path("/sys/fs/cgroup")
+_ALLOWANCE: ContextVar[int] = ContextVar("allowance", default=1 << 62)
 
 
 def usable_cores() -> int:
@@ -19,10 +22,20 @@ def usable_cores() -> int:
 
 
 def free_memory() -> int:
-    """Bytes: the machine's, or its container's if fewer. Where neither is known, no limit."""
-    memory = 1 << 62
+    """Bytes: the least of the machine's, its container's and the allowance, where known."""
+    memory = _ALLOWANCE.get()
     with suppress(AttributeError, OSError, ValueError):
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        memory = min(memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(OSError, ValueError):
         memory = min(memory, int((_CGROUP / "memory.max").read_text()))
     return memory
+
+
+@contextmanager
+def memory_allowance(most_bytes: int) -> Iterator[None]:
+    """For a thread that has only a share of the machine, as on a cluster's worker."""
+    token = _ALLOWANCE.set(most_bytes)
+    try:
+        yield
+    finally:
+        _ALLOWANCE.reset(token)

@@ -129,10 +129,13 @@ class Observers(NamedTuple):
 
 
 def run(
-    evolution: Evolution, stopping: Stopping, clock: Clock, observers: Observers
-) -> tuple[str, list[Statistics]]:
-    """Evolve until a limit is reached. Return which one, and the statistics at each improvement."""
-    history: list[Statistics] = []
+    evolution: Evolution,
+    stopping: Stopping,
+    clock: Clock,
+    observers: Observers,
+    history: list[Statistics],
+) -> str:
+    """Evolve until a limit is reached, and return which. Each improvement joins `history`."""
     reported, next_save = evolution.progress, clock.seconds + observers.save_every
     tested_cost = WORST_COST
     while True:
@@ -160,6 +163,6 @@ def run(
             took = clock.seconds - now.seconds
             next_save = clock.seconds + max(observers.save_every, _SAVE_SPACING * took)
         if reason:
-            return reason, history
+            return reason
         with suppress(Abandoned):
             evolution.advance()

@@ -4,7 +4,8 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from gpu_brkga.cluster.connection import WORKER_SECONDS, connect, host_of, workers_of
+from gpu_brkga.cluster.connection import WORKER_SECONDS, connect, host_of, no_workers, workers_of
+from gpu_brkga.devices.host import memory_allowance
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError
@@ -24,7 +25,7 @@ def on_cluster(scheduler: Any, trials: Iterable[Trial]) -> Iterator[Outcome]:
             workers = workers_of(cluster.client)
             staffed = time.monotonic() if workers else staffed
             if time.monotonic() - staffed > WORKER_SECONDS:
-                raise BackendError(f"the cluster has had no workers for {WORKER_SECONDS:g} s")
+                raise no_workers()
             for host, (worker, future, trial, tries) in list(running.items()):
                 if future.status == "finished":
                     yield trial, future.result()
@@ -40,8 +41,15 @@ def on_cluster(scheduler: Any, trials: Iterable[Trial]) -> Iterator[Outcome]:
                 if host_of(worker) not in running and (
                     entry := retries.pop() if retries else next(fresh, None)
                 ):
-                    future = cluster.client.submit(perform, entry[0], workers=[worker], pure=False)
+                    future = cluster.client.submit(
+                        _perform_within, cluster.spare_bytes, entry[0], workers=[worker], pure=False
+                    )
                     running[host_of(worker)] = (worker, future, *entry)
             if workers and not running:
                 return
             time.sleep(_POLL_SECONDS)
+
+
+def _perform_within(spare_bytes: int, trial: Trial) -> str | Exception:
+    with memory_allowance(spare_bytes):
+        return perform(trial)

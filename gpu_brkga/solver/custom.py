@@ -111,7 +111,8 @@ def minimize(
                 store.saver(settings),
                 checkpoint_interval,
             )
-            reason, history = run(lineage, stopping, clock, observers)
+            history: list[Statistics] = []
+            reason = run(lineage, stopping, clock, observers, history)
             keys = lineage.incumbent()
     shares = {
         name: getattr(settings, name) for name in ("seed", "population", "elite", "mutants", "bias")

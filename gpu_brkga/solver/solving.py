@@ -17,7 +17,7 @@ from gpu_brkga.engine.evolution import (
 )
 from gpu_brkga.engine.population import WORST_COST
 from gpu_brkga.engine.stopping import INTERRUPT, Abandoned, Clock
-from gpu_brkga.errors import Interrupted, NoPlanError
+from gpu_brkga.errors import BackendError, Interrupted, NoPlanError
 from gpu_brkga.extras import require_extra
 from gpu_brkga.model.assignment import assign
 from gpu_brkga.model.instance import Instance, fingerprint
@@ -27,7 +27,6 @@ from gpu_brkga.model.replay import as_initial
 from gpu_brkga.prepare.numbering import customers_of, keys_for, rough_tour
 from gpu_brkga.search.algorithm import Algorithm
 from gpu_brkga.search.presets import algorithm_for, with_default_limits
-from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.checkpointing import CheckpointStore
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import Result
@@ -43,7 +42,11 @@ def solve_request(instance: Instance, request: Request, clock: Clock | None = No
     """`clock` is for a caller whose own work counts toward the time limit."""
     clock = clock or Clock()
     with clock.catching_signals():
-        result = _Run(instance, request, clock).solve()
+        attempt = _Run(instance, request, clock)
+        result = attempt.solve()
+    if attempt.failure:
+        attempt.failure.result = result
+        raise attempt.failure
     if clock.interrupted:
         raise Interrupted(result)
     return result
@@ -52,6 +55,7 @@ def solve_request(instance: Instance, request: Request, clock: Clock | None = No
 class _Run:
     def __init__(self, instance: Instance, request: Request, clock: Clock) -> None:
         self._instance, self._request, self._clock = instance, request, clock
+        self.failure: BackendError | None = None  # what ended the search early
         require_reachable(instance)
         self._initial = request.initial and as_initial(instance, request.initial)
         self._fingerprint = fingerprint(instance) if request.fingerprinted else ""
@@ -85,7 +89,7 @@ class _Run:
         if not legal:
             if self._outcome["stopped_by"] == INTERRUPT:
                 raise KeyboardInterrupt
-            raise NoPlanError(
+            raise self.failure or NoPlanError(
                 "no legal plan was found: the drone-only customers or the missing roads may leave "
                 "none, or the search may need more time"
             )
@@ -123,7 +127,15 @@ class _Run:
             self._store.saver(self._settings),
             request.checkpointing.checkpoint_interval,
         )
-        reason, self._history = run(evolution, self._stopping, self._clock, observers)
+        try:
+            reason = run(evolution, self._stopping, self._clock, observers, self._history)
+        except BackendError as error:
+            if evolution.progress.cost == WORST_COST:
+                raise
+            # A cluster has failed, but its islands have reported their best.
+            reason, self.failure = "failure", error
+            if observers.save:
+                observers.save(evolution.snapshots())
         self._outcome.update(
             stopped_by=reason, generations=evolution.progress.generation, hurried=evolution.hurried
         )
@@ -134,7 +146,7 @@ class _Run:
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        start = self._initial and keys_for(self._nodes, self._initial)
+        start = keys_for(self._nodes, self._initial) if self._initial else None
         return algorithm_for(
             self._instance,
             self._nodes,
@@ -162,15 +174,8 @@ class _Run:
         )
         ring = Islands(cluster, self._algorithm, self._stopping, self._clock)
         stack.callback(ring.close)
-        # Islands that share a worker share its time.
-        seconds = self._stopping.time_limit and self._stopping.time_limit / math.ceil(
-            islands / cluster.workers
-        )
-        self._settings, about = ring.ask(
-            partial(_size_on_worker, settings=self._settings, seconds=seconds)
-        )
+        self._settings, about = ring.settle(self._settings, self._snapshots)
         self._outcome.update(about, workers=cluster.workers)
-        ring.settle(self._settings, about["backend"], self._snapshots)
         return ring
 
     def _plan_of(self, order: list[int]) -> Plan | None:
@@ -186,11 +191,3 @@ class _Run:
             return False
         plan = self._plan_of(customers_of(self._nodes, evolution.incumbent()))
         return plan is not None and plan.makespan <= target * (1 + 1e-12)
-
-
-def _size_on_worker(
-    algorithm: Algorithm, backend: Backend, settings: Settings, seconds: float | None
-) -> tuple[Settings, dict[str, str]]:
-    # A worker's share of the cores must not decide the result.
-    settings = algorithm.sized(settings, backend, seconds, None if backend.name == "cuda" else 1)
-    return settings, {"backend": backend.name, "hardware": backend.hardware}

@@ -2,9 +2,10 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from distributed import Client
 
@@ -12,7 +13,9 @@ from tests.support import wait_for
 
 
 @contextmanager
-def cluster(folder, hosts=("127.0.0.1", "127.0.0.1")):
+def cluster(
+    folder, hosts=("127.0.0.1", "127.0.0.1"), scheduler_flags=(), worker_flags=("--no-nanny",)
+):
     """Yields a client and the workers' processes."""
     file, processes = folder / "scheduler.json", []
 
@@ -32,19 +35,21 @@ def cluster(folder, hosts=("127.0.0.1", "127.0.0.1")):
             subprocess.Popen(
                 command,
                 stderr=subprocess.DEVNULL,
+                start_new_session=True,
                 env={**os.environ, "DASK_TEMPORARY_DIRECTORY": str(folder)},
             )
         )
 
     try:
-        start("scheduler", "--host", "127.0.0.1", "--port", "0")
+        start("scheduler", "--host", "127.0.0.1", "--port", "0", *scheduler_flags)
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         for host in hosts:
-            start("worker", "--host", host, "--nthreads", "1", "--no-nanny")
+            start("worker", "--host", host, "--nthreads", "1", *worker_flags)
         with Client(json.loads(file.read_text())["address"], set_as_default=False) as client:
             wait_for(lambda: len(client.nthreads()) == len(hosts))
             yield client, processes[1:]
     finally:
         for process in processes:
-            process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
             process.wait()

@@ -1,12 +1,14 @@
+import os
+import re
 import socket
 
 import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.cluster import connection, islands
+from gpu_brkga.cluster import connection, inspection, islands
 from tests.cluster.processes import cluster
-from tests.support import uniform
+from tests.support import EXAMPLE, uniform
 
 INSTANCE = uniform(120)
 DEFAULT = {"islands": 3, "migration_interval": 2, "seed": 1, "effort": 100}
@@ -84,12 +86,66 @@ def test_the_instance_is_sent_once(client, monkeypatch):
     assert (names.count("PlainAlgorithm"), names.count("Snapshot")) == (1, 0)
 
 
-def test_workers_on_another_version_are_refused(client, monkeypatch):
-    monkeypatch.setattr(connection, "VERSION", "99.0")
-    with pytest.raises(
-        gb.BackendError, match=rf"has version {gb.__version__}: install gpu-brkga 99\.0"
-    ):
+def test_another_version_is_refused(client, monkeypatch):
+    monkeypatch.setattr(inspection, "VERSION", "99.0")
+    with pytest.raises(gb.BackendError, match=rf"has gpu-brkga {gb.__version__}: .* 99\.0, as"):
         gb.solve(INSTANCE, scheduler=client)
+
+
+def test_a_scheduler_without_the_package_is_one_line(tmp_path, cli):
+    lacking = ["--preload", "import sys; sys.modules['gpu_brkga'] = None"]
+    with cluster(tmp_path, ["127.0.0.1"], scheduler_flags=lacking) as (client, _):
+        status, _, errors = cli("solve", EXAMPLE, "--scheduler", client.scheduler.address)
+    assert status == 2 and errors.splitlines()[-1].startswith(
+        "Error: the scheduler has no gpu-brkga that loads"
+    )
+
+
+def test_a_worker_on_another_python_is_named_as_that(tmp_path):
+    other = [
+        "--no-nanny",
+        "--preload",
+        "import platform; platform.python_version = lambda: '3.99.1'",
+    ]
+    with (
+        cluster(tmp_path, ["127.0.0.1"], worker_flags=other) as (client, _),
+        pytest.raises(gb.BackendError, match=r"the worker at .* has Python 3\.99\.1"),
+    ):
+        gb.solve(INSTANCE, generations=1, scheduler=client)
+
+
+def test_a_population_is_held_against_the_workers_memory(tmp_path, cli):
+    options = {"preset": "paper", "generations": 3, "islands": 2, "migration_interval": 1}
+    limited = ["--memory-limit", "400MB"]
+    with cluster(tmp_path, ["127.0.0.1"], worker_flags=limited) as (client, _):
+        before = set(client.nthreads())
+        with pytest.raises(gb.BackendError, match=r"on the worker .* would fit") as refusal:
+            gb.solve(uniform(2000), population=20_000, scheduler=client, **options)
+        fitting = int(re.search(r"--population (\d+)", str(refusal.value))[1])
+        result = gb.solve(uniform(2000), population=fitting, scheduler=client, **options)
+        assert fitting > 500 and result.run["generations"] == 3
+        cli("generate", 2000, "-o", tmp_path / "stops.txt")
+        flags = ["--preset", "paper", "--population", 20_000, "--seeds", 1, "--no-plots"]
+        flags += ["-o", tmp_path / "out", "--scheduler", client.scheduler.address]
+        assert "would fit" in cli("experiment", tmp_path / "stops.txt", *flags)[2]
+        assert set(client.nthreads()) == before
+
+
+def test_workers_that_keep_dying_cost_neither_the_plan_nor_the_checkpoint(
+    tmp_path, cli, monkeypatch
+):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    monkeypatch.setattr(connection, "WORKER_SECONDS", 3)
+    monkeypatch.setattr(islands, "_ANCHOR_SECONDS", 0)
+    monkeypatch.setattr(islands.epochs, "admit", lambda *_: os._exit(1))
+    plan, checkpoint = tmp_path / "plan.json", tmp_path / "run.npz"
+    with cluster(tmp_path) as (client, _):
+        flags = ["--islands", 2, "--generations", 50, "--preset", "paper", "--decoder", "split"]
+        flags += ["-o", plan, "--checkpoint", checkpoint, "--scheduler", client.scheduler.address]
+        status, output, errors = cli("solve", EXAMPLE, *flags)
+    assert status == 2 and re.search("Error: the workers died .* best until then", errors)
+    assert "10 generations" in output and checkpoint.exists()
+    assert gb.check(gb.read(EXAMPLE), gb.read_plan(plan)) > 0
 
 
 def test_an_unreachable_scheduler_is_an_error(monkeypatch):
