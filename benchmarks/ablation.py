@@ -4,10 +4,12 @@ With --wide, what a GPU's hundreds of chromosomes give in a few generations inst
 """
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
 
-from benchmarks.harness import Entry, entries, parser_for, print_heading, print_row
+import gpu_brkga as gb
+from benchmarks.harness import gap, parser_for, print_heading, print_row, published
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
@@ -23,30 +25,32 @@ class Variant:
 
 @dataclass(frozen=True)
 class Trial:
-    """A column: the first `count` instances of a set, under one budget."""
+    """A column: the first `count` of Agatz's uniform instances of a size, under one budget."""
 
-    set: str
+    nodes: int
     count: int
     stopping: Stopping
     settings: Settings = field(default_factory=lambda: Settings(seed=1))
 
-    def gap(self, entry: Entry, variant: Variant) -> float:
+    def gap(self, path: Path, variant: Variant) -> float:
+        """To the best published mean of that size."""
         settings = replace(self.settings, **variant.settings)
         request = Request(settings, self.stopping, parameters=variant.parameters)
-        return entry.gap(solve_request(entry.read(), request).plan.makespan)
+        makespan = solve_request(gb.read(path), request).plan.makespan
+        return gap(makespan, published("agatz-means", "mean")[str(self.nodes)])
 
 
 UNCROSSED = Parameters(first_donors=0, siblings=0, donors=0)
 PARTS = {
     "The default": Variant(),
     "Greedy decoder, not the split": Variant({"decoder": "greedy"}),
-    "No improvement step": Variant({"improve": False}),
+    "No local search": Variant({"improve": False}),
     "No crossover": Variant(parameters=UNCROSSED),
-    "No mutants": Variant(parameters=Parameters(patience=1e9)),
+    "No restarts": Variant(parameters=Parameters(patience=1e9)),
 }
 PART_TRIALS = {
-    "250 nodes, 5 s": Trial("agatz-250", 8, Stopping(5)),
-    "100 nodes, 150 generations": Trial("agatz-100", 10, Stopping(generations=150)),
+    "250 nodes, 5 s": Trial(250, 8, Stopping(5)),
+    "100 nodes, 150 generations": Trial(100, 10, Stopping(generations=150)),
 }
 WIDE = {
     "256, 8 elites": Variant({"population": 256}),
@@ -55,16 +59,15 @@ WIDE = {
     "8, 4 elites": Variant({"population": 8}),
 }
 WIDE_TRIALS = {
-    "250 nodes, 5 generations": Trial(
-        "agatz-250", 3, Stopping(generations=5), Settings(seed=1, effort=200)
-    )
+    "250 nodes, 5 generations": Trial(250, 3, Stopping(generations=5), Settings(seed=1, effort=200))
 }
 
 
-def column(trial: Trial, chosen: list[Entry], variants: list[Variant]) -> list[str]:
+def column(trial: Trial, folder: Path, variants: list[Variant]) -> list[str]:
     """The first variant's mean gap, then each other's mean difference from it, with its error."""
+    chosen = sorted(folder.glob(f"uniform-*-n{trial.nodes}.txt"))[: trial.count]
     # The variants take turns on each instance, so that a change in the machine's load hits all.
-    gaps = [[trial.gap(entry, variant) for variant in variants] for entry in chosen]
+    gaps = [[trial.gap(path, variant) for variant in variants] for path in chosen]
     cells = [f"gap {fmean(row[0] for row in gaps):+.2f}"]
     for index in range(1, len(variants)):
         losses = [row[index] - row[0] for row in gaps]
@@ -77,10 +80,7 @@ if __name__ == "__main__":
     parser.add_argument("--wide", action="store_true")
     options = parser.parse_args()
     variants, trials = (WIDE, WIDE_TRIALS) if options.wide else (PARTS, PART_TRIALS)
-    columns = [
-        column(trial, entries(options.instances, trial.set)[: trial.count], list(variants.values()))
-        for trial in trials.values()
-    ]
+    columns = [column(trial, options.folder, list(variants.values())) for trial in trials.values()]
     print_heading("Population" if options.wide else "Search", *trials)
     for row in zip(variants, *columns, strict=True):
         print_row(row)

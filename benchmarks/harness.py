@@ -2,53 +2,27 @@
 
 import argparse
 import csv
-import shlex
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
-import gpu_brkga as gb
 from gpu_brkga.diagnostics.machine import hardware
 
-
-@dataclass(frozen=True)
-class Entry:
-    """A row of a benchmark folder's references.csv."""
-
-    path: Path
-    flags: str
-    seconds: float
-    reference: float
-
-    def read(self) -> gb.Instance:
-        words = shlex.split(self.flags)
-        options = {
-            flag[2:].replace("-", "_"): value
-            for flag, value in zip(words[::2], words[1::2], strict=True)
-        }
-        return gb.read(self.path, **options)  # type: ignore[arg-type]
-
-    def gap(self, makespan: float) -> float:
-        return 100 * (makespan / self.reference - 1)
+PUBLISHED = Path(__file__).parent / "published"
 
 
-def entries(folder: Path, name: str, containing: str = "") -> list[Entry]:
-    rows = csv.DictReader((folder / "references.csv").read_text(encoding="utf-8").splitlines())
-    return [
-        Entry(
-            folder / row["instance"],
-            row["flags"].replace("{root}", str(folder)),
-            float(row["seconds"]),
-            float(row["reference"]),
-        )
-        for row in rows
-        if row["set"] == name and containing in row["instance"]
-    ]
+def published(name: str, column: str) -> dict[str, float]:
+    """One column of a table in `published`, by its first."""
+    header, *rows = csv.reader((PUBLISHED / f"{name}.csv").read_text(encoding="utf-8").splitlines())
+    return {row[0]: float(row[header.index(column)]) for row in rows}
+
+
+def gap(makespan: float, reference: float) -> float:
+    return 100 * (makespan / reference - 1)
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("instances", type=Path, help="the folder that holds references.csv")
+    parser.add_argument("folder", type=Path, help="the folder that holds the set's files")
     return parser
 
 

@@ -7,7 +7,7 @@ import elkai
 import numpy as np
 
 import gpu_brkga as gb
-from benchmarks.harness import entries, parser_for, print_heading, print_row
+from benchmarks.harness import gap, parser_for, print_heading, print_row, published
 
 
 def by_lkh(instance: gb.Instance) -> tuple[float, float]:
@@ -23,16 +23,19 @@ def by_lkh(instance: gb.Instance) -> tuple[float, float]:
 if __name__ == "__main__":
     print_heading("Instance", "LKH gap %", "s", "`default` gap %", "s", "`paper` gap %", "s")
     rows = []
-    for entry in entries(parser_for(__doc__).parse_args().instances, "tsplib"):
-        instance = entry.read()
+    folder = parser_for(__doc__).parse_args().folder
+    for name, optimum in published("tsplib", "optimum").items():
+        instance = gb.read(folder / f"{name}.tsp")
         ours = [
-            gb.solve(instance, seed=1, time_limit=entry.seconds, target=entry.reference),
+            gb.solve(instance, seed=1, time_limit=3, target=optimum),
             gb.solve(instance, seed=1, preset="paper"),
         ]
         runs = [
             by_lkh(instance),
             *((result.plan.makespan, result.run["seconds"]) for result in ours),
         ]
-        rows.append([figure for length, seconds in runs for figure in (entry.gap(length), seconds)])
+        rows.append(
+            [figure for length, seconds in runs for figure in (gap(length, optimum), seconds)]
+        )
         print_row([instance.name, *(f"{figure:.3f}" for figure in rows[-1])])
     print_row(["Mean", *(f"{fmean(column):.3f}" for column in zip(*rows, strict=True))])

@@ -2,19 +2,29 @@ import os
 import shutil
 import signal
 import sys
+import sysconfig
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from gpu_brkga.cli import main
 from gpu_brkga.devices.sources import host_library
-from tests.emulator import compiler
-from tests.emulator.gpu import Gpu, cupy_for
+from tests.emulator import compiler, hooks
+from tests.emulator.gpu import Gpu
 from tests.support import SHARED, backend_error
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+CAN_BUILD = (
+    sys.platform == "linux"
+    and shutil.which(compiler.CXX)
+    and Path(sysconfig.get_path("include"), "Python.h").exists()
+)
+if CAN_BUILD and find_spec("cupy"):
+    hooks.install()
 
 
 def pytest_runtest_setup(item):
@@ -23,12 +33,10 @@ def pytest_runtest_setup(item):
     marks = {mark.name for mark in item.iter_markers()}
     if "gpu" in marks and (error := backend_error("cuda")):
         pytest.skip(error)
-    if "nvrtc" in marks and not find_spec("cupy"):
+    if marks & {"nvrtc", "emulated", "sanitized"} and not find_spec("cupy"):
         lacking = "CuPy: install the cuda12 or cuda13 extra"
-    if marks & {"emulated", "sanitized"} and not (
-        shutil.which(compiler.CXX) and sys.platform == "linux"
-    ):
-        lacking = "g++ on Linux"
+    if marks & {"emulated", "sanitized"} and not CAN_BUILD:
+        lacking = "g++ and Python's headers, on Linux"
     if marks & {"compiled", "emulated", "sanitized", "gpu"} and not host_library("baseline"):
         lacking = "the compiled kernels"
     if "browser" in marks:
@@ -46,10 +54,9 @@ def hearing_ctrl_c():
 
 
 @pytest.fixture
-def emulator(monkeypatch):
-    gpu = Gpu()
-    monkeypatch.setitem(sys.modules, "cupy", cupy_for(gpu))
-    return gpu
+def emulator():
+    with Gpu().plugged_in() as gpu:
+        yield gpu
 
 
 @pytest.fixture(

@@ -55,7 +55,7 @@ SEARCH = {
     "preset": Flag(str, "NAME", "default, the memetic search, or paper, its Algorithm 1."),
     "population": Flag(int, "N", "How many chromosomes. Default: by hardware, or 500."),
     "decoder": Flag(str, "NAME", "split or greedy."),
-    "improve": Flag(Switch, "", "Turn the improvement step on or off."),
+    "improve": Flag(Switch, "", "Turn the local search on or off."),
     "elite": Flag(float, "SHARE", "The share that is kept. Default: half but at most 8, or 0.2."),
     "mutants": Flag(float, "SHARE", "The plain search's share of mutants. Default: 0.1."),
     "bias": Flag(float, "P", "The plain search's chance of an elite gene. Default: 0.7."),

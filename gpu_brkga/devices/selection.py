@@ -37,7 +37,7 @@ class Choice:
 
     def naming(self, backend: str) -> "Choice":
         """The same hardware, for that back end."""
-        return Choice(backend, self.threads, self.device if backend == "cuda" else None)
+        return Choice(backend, self.threads, self.device if backend in ("auto", "cuda") else None)
 
 
 def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:

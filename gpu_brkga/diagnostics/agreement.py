@@ -34,7 +34,7 @@ class Case:
     settings: Settings
 
     def applies_to(self, backend: str) -> bool:
-        """The numpy back end has an improvement step of its own."""
+        """The numpy back end has a local search of its own."""
         return backend != "numpy" or self.settings.preset == "paper"
 
     def plan_on(self, choice: Choice) -> Plan:
@@ -43,7 +43,7 @@ class Case:
 
 
 def cases() -> list[Case]:
-    """Together they launch every kernel, with both kinds of times."""
+    """Together they dispatch every kernel, with both kinds of times."""
 
     def instance(customers: int, **options: object) -> Instance:
         points, access = random_stops("ponza", customers, seed=customers, side=100)

@@ -1,4 +1,4 @@
-"""The neighbour lists that steer the improvement step."""
+"""The neighbour lists that steer the local search."""
 
 from dataclasses import dataclass
 

@@ -1,5 +1,5 @@
 // Shortens orders as truck tours, by Lin-Kernighan descents from random kicks (see
-// memetic/exchanges.cuh). It is the whole improvement step when there is no drone, and gives the
+// memetic/exchanges.cuh). It is the whole local search when there is no drone, and gives the
 // annealing its start when there is one.
 // A warp shortens one stretch. Its threads try different exchanges, and share each reversal.
 // Scratch: 21 numbers per position, and a journal of 1024.

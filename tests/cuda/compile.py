@@ -9,6 +9,8 @@ from gpu_brkga.devices.sources import kernel_files
 
 # Per multiprocessor, from the CUDA programming guide: resident warps, blocks, and KiB shared.
 ARCHITECTURES = {
+    60: (64, 32, 64),
+    61: (64, 32, 96),
     75: (32, 16, 64),
     80: (64, 32, 164),
     86: (48, 16, 100),
@@ -56,7 +58,7 @@ def nvrtc(source, target):
 
 def resources(kernel, times, architecture):
     _, log = nvrtc(source_of(kernel, times), f"sm_{architecture}")
-    assert "warning" not in log.lower(), log
+    assert not re.search("(?i)warning(?!: Architectures prior)", log), log
 
     def figures(pattern):
         return [int(figure) for figure in re.findall(pattern, log)]

@@ -15,7 +15,7 @@ from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
-from tests.emulator.gpu import Gpu, cupy_for
+from tests.emulator.gpu import Gpu
 from tests.search.operations import argsort, awkward_keys, opened
 from tests.support import uniform
 
@@ -54,13 +54,12 @@ def solves():
 
 def main(sanitizer, old="", new=""):
     gpu = Gpu(seed=1, sanitizer=sanitizer)
-    gpu.edit = lambda source: source.replace(old, new)
-    sys.modules["cupy"] = cupy_for(gpu)
-    for instance, settings in solves():
-        solve_request(
-            instance, Request(settings, Stopping(generations=2), Choice("cuda"), parameters=TINY)
-        )
-    argsort(opened("cuda"), awkward_keys(3, 4097)[:1])
+    with gpu.plugged_in(pooled=False):
+        gpu.plant(old, new)
+        for instance, settings in solves():
+            request = Request(settings, Stopping(generations=2), Choice("cuda"), parameters=TINY)
+            solve_request(instance, request)
+        argsort(opened("cuda"), awkward_keys(3, 4097)[:1])
     print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))
 
 

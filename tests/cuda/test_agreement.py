@@ -1,7 +1,5 @@
 """The cuda back end against the others, on the emulator and on a device if there is one."""
 
-import sys
-
 import numpy as np
 import pytest
 
@@ -10,7 +8,7 @@ from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import Case, cases
 from gpu_brkga.search import routing
 from gpu_brkga.search.settings import Settings
-from tests.emulator.gpu import Gpu, cupy_for
+from tests.emulator.gpu import Gpu
 from tests.oracle import RULES, random_case
 from tests.search.operations import argsort, awkward_keys, decode, generations, opened
 from tests.support import uniform
@@ -89,11 +87,11 @@ def test_the_split_matches_brute_force_in_one_launch_or_many(cuda, monkeypatch, 
 
 
 @pytest.mark.emulated
-def test_the_order_of_threads_and_blocks_changes_nothing(monkeypatch):
+def test_the_order_of_threads_and_blocks_changes_nothing():
     case, plans = Case("", uniform(33, launch_time=1, rules="murray"), MEMETIC), []
     for seed in range(1, 4):
-        monkeypatch.setitem(sys.modules, "cupy", cupy_for(Gpu(seed)))
-        plans.append(case.plan_on(Choice("cuda")))
+        with Gpu(seed).plugged_in():
+            plans.append(case.plan_on(Choice("cuda")))
     assert plans == [case.plan_on(Choice("cpu"))] * 3
 
 

@@ -3,10 +3,9 @@ import mmap
 import numpy as np
 import pytest
 
-from gpu_brkga.devices.cuda.build import dispatch_shape, source_of
+from gpu_brkga.devices.cuda.build import OPTIONS, dispatch_shape, source_of
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.search.population import sort_dispatch
-from tests.emulator import compiler
 
 GENES, ROW = 100, 2**25
 
@@ -19,7 +18,9 @@ def vast(dtype):
 
 @pytest.mark.emulated
 def test_a_row_past_two_to_the_31_items_is_found(emulator, monkeypatch):
-    monkeypatch.setattr(emulator, "_check_pointers", lambda *_: None)
+    monkeypatch.setattr(emulator, "check_pointers", lambda *_: None)
+    import cupy
+
     keys, orders = vast(np.float32), vast(np.int32)
 
     def launch(kernel, **arguments):
@@ -28,16 +29,8 @@ def test_a_row_past_two_to_the_31_items_is_found(emulator, monkeypatch):
             lambda array: array.ctypes.data,
         )
         blocks, threads, shared = dispatch_shape(sort_dispatch(1, GENES)._replace(kernel=kernel), 1)
-        library = compiler.load(source_of(kernel, ""), kernel, "")
-        emulator.launch(
-            library,
-            kernel,
-            threads,
-            (blocks,),
-            (threads,),
-            (packed, np.int32(ROW), np.int32(1)),
-            shared,
-        )
+        function = cupy.RawModule(code=source_of(kernel, ""), options=OPTIONS).get_function(kernel)
+        function((blocks,), (threads,), (packed, np.int32(ROW), np.int32(1)), shared_mem=shared)
 
     row = keys[ROW * GENES :][:GENES]
     row[:] = np.linspace(0.9, 0.1, GENES)

@@ -15,6 +15,10 @@ pytestmark = pytest.mark.nvrtc
 def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
     kernel, times, architecture
 ):
+    import cupy
+
+    if architecture < min(cupy.cuda.nvrtc.getSupportedArchs()):
+        pytest.skip("CUDA 13 has dropped it")
     used = resources(kernel, times, architecture)
     _, threads, dynamic = build.dispatch_shape(
         sort_dispatch(1, SHARED_KEYS)._replace(kernel=kernel), 1

@@ -1,6 +1,7 @@
 import platform
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -13,12 +14,17 @@ pytestmark = pytest.mark.sanitized
 
 
 def run_under(sanitizer, *planted):
+    from cuda.pathfinder import load_nvidia_dynamic_lib
+
     runtimes = [f"lib{sanitizer[0]}san.so", "libstdc++.so"]
     paths = [
         subprocess.check_output([CXX, f"-print-file-name={name}"], text=True).strip()
         for name in runtimes
     ]
+    # A sanitizer takes over dlopen, and NVRTC then loses the path to its own built-ins.
+    nvrtc = Path(load_nvidia_dynamic_lib("nvrtc").abs_path).parent
     settings = [
+        f"LD_LIBRARY_PATH={nvrtc}",
         f"LD_PRELOAD={' '.join(paths)}",
         "ASAN_OPTIONS=detect_leaks=0",
         "TSAN_OPTIONS=halt_on_error=1",

@@ -1,1 +1,1 @@
-"""A SIMT emulator that stands in for CuPy and the GPU, and runs the unmodified kernels."""
+"""A SIMT emulator in the place of the driver and the GPU, under the real CuPy and NVRTC."""

@@ -1,82 +1,74 @@
-"""Device arrays that refuse what CuPy's refuse, and count what crosses to and from the host."""
+"""Array arithmetic for decoders of the user's own.
 
-from types import SimpleNamespace
+CuPy would do it with kernels of its own, which the emulator cannot build. These arrays do it with
+NumPy on the same device memory, and refuse what CuPy's refuse.
+"""
+
+import ctypes
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 
-def _unwrapped(value):
-    if isinstance(value, tuple):
-        return tuple(map(_unwrapped, value))
-    if isinstance(value, np.ndarray | list):
-        raise TypeError(f"Unsupported type {type(value)}")
-    return value.memory if isinstance(value, DeviceArray) else value
+def add_arithmetic(monkeypatch):
+    import cupy
 
+    empty, asarray = cupy.empty, cupy.asarray
 
-class DeviceArray(NDArrayOperatorsMixin):
-    def __init__(self, gpu, memory):
-        self.gpu, self.memory = gpu, memory
-        self.shape, self.dtype, self.flags = memory.shape, memory.dtype, memory.flags
-        self.data = SimpleNamespace(ptr=memory.ctypes.data)
+    def _unwrapped(value):
+        if isinstance(value, tuple):
+            return tuple(map(_unwrapped, value))
+        if isinstance(value, np.ndarray | list):
+            raise TypeError(f"Unsupported type {type(value)}")
+        return value.memory if isinstance(value, DeviceArray) else value
 
-    def get(self):
-        self.gpu.record("download", self.memory.nbytes)
-        return self.memory.copy()
+    def holding(values):
+        array = DeviceArray(empty(np.shape(values), values.dtype))
+        array.memory[...] = values
+        return array
 
-    def set(self, arr):
-        if not isinstance(arr, np.ndarray) or arr.dtype != self.dtype:
-            raise TypeError("only a numpy.ndarray of the same dtype can be set")
-        if arr.shape != self.shape:
-            raise ValueError("Shape mismatch")
-        if not self.flags.c_contiguous:
-            raise RuntimeError("Cannot set to non-contiguous array")
-        self.gpu.record("upload", arr.nbytes)
-        self.memory[...] = arr
+    class DeviceArray(NDArrayOperatorsMixin):
+        def __init__(self, real):
+            self.real = real
+            raw = (ctypes.c_char * real.data.mem.size).from_address(real.data.mem.ptr)
+            offset = real.data.ptr - real.data.mem.ptr
+            self.memory = np.ndarray(real.shape, real.dtype, raw, offset, real.strides)
 
-    def view(self, dtype):
-        return DeviceArray(self.gpu, self.memory.view(dtype))
+        def __getattr__(self, name):
+            if name in ("astype", "copy", "any", "sum", "cumsum", "argmax"):
+                method = getattr(self.memory, name)
+                return lambda *arguments, **options: holding(method(*arguments, **options))
+            return getattr(self.real, name)
 
-    def astype(self, dtype):
-        return self.gpu.holding(self.memory.astype(dtype))
+        def view(self, dtype):
+            return DeviceArray(self.real.view(dtype))
 
-    def copy(self):
-        return self.gpu.holding(self.memory)
+        def __getitem__(self, index):
+            if isinstance(index, DeviceArray):
+                return holding(self.memory[index.memory])
+            return DeviceArray(self.real[index])
 
-    def any(self, axis=None):
-        return self.gpu.holding(self.memory.any(axis))
+        def __setitem__(self, index, value):
+            self.memory[_unwrapped(index)] = _unwrapped(value)
 
-    def sum(self, axis=None):
-        return self.gpu.holding(self.memory.sum(axis))
+        def __len__(self):
+            return len(self.real)
 
-    def cumsum(self, axis=None):
-        return self.gpu.holding(self.memory.cumsum(axis))
+        def __bool__(self):
+            return bool(self.real)
 
-    def argmax(self, axis=None):
-        return self.gpu.holding(self.memory.argmax(axis))
+        def __int__(self):
+            return int(self.real)
 
-    def __getitem__(self, index):
-        part = self.memory[_unwrapped(index)]
-        is_view = isinstance(part, np.ndarray) and np.may_share_memory(part, self.memory)
-        return DeviceArray(self.gpu, part) if is_view else self.gpu.holding(part)
+        def __float__(self):
+            return float(self.real)
 
-    def __setitem__(self, index, value):
-        self.memory[_unwrapped(index)] = _unwrapped(value)
+        def __array_ufunc__(self, ufunc, method, *inputs):
+            return holding(getattr(ufunc, method)(*_unwrapped(inputs)))
 
-    def __len__(self):
-        return len(self.memory)
+    def as_device_array(values):
+        return values if isinstance(values, DeviceArray) else DeviceArray(asarray(values))
 
-    def __bool__(self):
-        return bool(self.get())
-
-    def __int__(self):
-        return int(self.get())
-
-    def __float__(self):
-        return float(self.get())
-
-    def __array__(self, *_, **__):
-        raise TypeError("Implicit conversion to a NumPy array is not allowed. Please use `.get()`")
-
-    def __array_ufunc__(self, ufunc, method, *inputs):
-        return self.gpu.holding(getattr(ufunc, method)(*_unwrapped(inputs)))
+    monkeypatch.setattr(cupy, "empty", lambda shape, dtype: DeviceArray(empty(shape, dtype)))
+    monkeypatch.setattr(cupy, "asarray", as_device_array)
+    monkeypatch.setattr(cupy, "isnan", np.isnan)

@@ -19,7 +19,7 @@ SANITIZERS = {
 COMMON = ["-std=c++17", "-fPIC", "-ffp-contract=off", "-fno-exceptions", "-w"]
 
 
-def _built(text, arguments, suffix):
+def built(text, arguments, suffix):
     """Compile once for each text and set of arguments, even across processes."""
     recipe = "\n".join([text, (HERE / "simt.h").read_text(), CXX, *arguments])
     path = CACHE / f"{hashlib.sha256(recipe.encode()).hexdigest()[:20]}{suffix}"
@@ -40,10 +40,17 @@ def _built(text, arguments, suffix):
 @cache
 def load(source, kernel, sanitizer):
     told = ["-DWITH_TSAN"] if sanitizer == "thread" else []
-    scheduler = _built((HERE / "scheduler.cpp").read_text(), ["-O2", "-c", *told], ".o")
-    text = f'#include "simt.h"\n#line 1\n{source}\nEMULATE({kernel})\n'
+    scheduler = built((HERE / "scheduler.cpp").read_text(), ["-O2", "-c", *told], ".o")
+    kinds = {
+        "BLOCK": "kLargestBlock",
+        "TEAM": "32 * kWarpsPerBlock",
+        "ROUTING": "32 * kWarpsPerBlock",
+    }
+    bound = next(
+        (most for kind, most in kinds.items() if f"{kind}_KERNEL({kernel}," in source), 1024
+    )
+    text = f'#include "simt.h"\n#line 1\n{source}\nEMULATE({kernel}, {bound})\n'
     arguments = ["-O1", *SANITIZERS[sanitizer], "-shared", "-Wl,-Bsymbolic", str(scheduler)]
-    library = ctypes.CDLL(str(_built(text, arguments, ".so")))
+    library = ctypes.CDLL(str(built(text, arguments, ".so")))
     library.launch.restype = ctypes.c_char_p
-    library.parameter_sizes.restype = ctypes.POINTER(ctypes.c_int)
     return library

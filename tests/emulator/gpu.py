@@ -1,194 +1,236 @@
-"""The emulated machine, and the part of CuPy that reaches it."""
+"""The emulated machine, as the CUDA runtime and driver that CuPy calls."""
 
 import ctypes
-import itertools
-import re
-import weakref
-from importlib.machinery import ModuleSpec
-from types import ModuleType, SimpleNamespace
+import gc
+import os
+import threading
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
 
 import numpy as np
 
-from tests.emulator import compiler
-from tests.emulator.arrays import DeviceArray
+from gpu_brkga.devices.signature import signature_of
+from gpu_brkga.devices.sources import kernel_files
+from tests.emulator import compiler, hooks
 
-MOST_THREADS, MOST_BLOCKS, MOST_SHARED_BYTES, MOST_ARGUMENT_BYTES = 1024, 2**31 - 1, 48 * 1024, 4096
+MOST_THREADS, MOST_BLOCKS, MOST_SHARED_BYTES = 1024, 2**31 - 1, 48 * 1024
+OUT_OF_MEMORY, OLD_DRIVER, UNAVAILABLE, NO_DEVICE = 2, 35, 46, 100
+
+libc = ctypes.CDLL(None)
+libc.free.argtypes = [ctypes.c_void_p]
 
 
 class KernelFault(AssertionError):
     """What a real GPU would punish with a crash, a hang or a wrong result."""
 
 
-class CUDARuntimeError(RuntimeError):
-    def __init__(self, status):
-        super().__init__(f"cudaError {status}")
-        self.status = status
+def cuda_error(status):
+    from cupy_backends.cuda.api.runtime import CUDARuntimeError
+
+    return CUDARuntimeError(status)
 
 
-class CUDADriverError(RuntimeError):
-    pass
+def aligned(size):
+    """From the C library, so that AddressSanitizer knows where it ends."""
+    address = ctypes.c_void_p()
+    assert not libc.posix_memalign(ctypes.byref(address), 256, ctypes.c_size_t(size))
+    return address.value
 
 
 class Gpu:
-    """Tests change these attributes to make other machines. `seed` shuffles threads and blocks."""
+    """Tests change these attributes to make other machines. `seed` shuffles threads and blocks.
 
-    count, capability, multiprocessors, memory = 1, (8, 6), 2, 1 << 30
-    driver, nvrtc = 12080, (12, 9)
+    The methods in camel case are the functions of that name in `cupy.cuda.runtime` and `.driver`.
+    """
+
+    count, capability, multiprocessors, memory, driver = 1, (8, 6), 2, 1 << 30, 12080
+    taken = ()  # GPUs in exclusive mode that another program holds
 
     def __init__(self, seed=0, sanitizer=""):
-        self.sanitizer, self.current = sanitizer, 0
+        self.sanitizer = sanitizer
         self.events = []  # (what, bytes or kernel)
-        self.edit = lambda source: source
-        self._random = np.random.default_rng(seed)
-        self._live = {}  # address: bytes
+        self.opened = set()  # the GPUs on which this process has a context
+        self._edit = lambda source: source
+        self.live = {}  # address: bytes
+        self._thread, self._random = threading.local(), np.random.default_rng(seed)
+        self._source, self._modules, self._functions = None, [None], [None]
+
+    @contextmanager
+    def plugged_in(self, pooled=True):
+        """Without CuPy's pool, each array is an allocation of exactly its size."""
+        os.environ.setdefault("CUPY_CACHE_DIR", str(compiler.CACHE / "cupy"))
+        with hooks.plugged_in(self), ExitStack() as stack:
+            import cupy
+
+            compile_source = cupy.cuda.compiler._compile_module_with_cache
+
+            def noting_the_source(source, *arguments, **options):
+                self._source = source
+                return compile_source(source, *arguments, **options)
+
+            # CuPy sizes its tables of streams and pools by the GPUs that it first sees.
+            with patch.object(self, "count", 8):
+                pool = cupy.cuda.MemoryPool()
+                cupy.cuda.get_current_stream()
+                pool.free_bytes()
+            for owner, name, value in (
+                (cupy.cuda.compiler, "_compile_module_with_cache", noting_the_source),
+                # CuPy would keep its answer for the life of the process.
+                (cupy.cuda.compiler, "_get_arch", lambda: "{}{}".format(*self.capability)),
+                (cupy, "_default_memory_pool", pool),
+            ):
+                stack.enter_context(patch.object(owner, name, value))
+            stack.callback(cupy.cuda.set_allocator, cupy.cuda.get_allocator())
+            cupy.cuda.set_allocator(pool.malloc if pooled else None)
+            stack.callback(gc.collect)
+            stack.callback(pool.free_all_blocks)
+            # What CuPy remembers of one machine must not reach the next.
+            stack.callback(cupy.clear_memo)
+            cupy.clear_memo()
+            yield self
+
+    def plant(self, old, new):
+        """Change the kernels' source from now on."""
+        import cupy
+
+        self._edit = lambda source: source.replace(old, new)
+        cupy.clear_memo()
 
     def record(self, what, detail):
         self.events.append((what, detail))
 
-    def empty(self, shape, dtype=float):
-        memory = np.empty(shape, dtype)
-        if memory.nbytes > self.free():
-            raise MemoryError(f"Out of memory allocating {memory.nbytes} bytes")
-        if memory.shape[-1:] in ((16,), (32,)) and memory.dtype == np.uint8:
-            # CuPy aligns all to 256 bytes. Only structs need it here, and it blunts the sanitizer.
-            raw = np.empty(memory.nbytes + 32, np.uint8)
-            memory = raw[-raw.ctypes.data % 32 :][: memory.nbytes].reshape(shape)
-        memory.reshape(-1).view(np.uint8)[:] = self._random.integers(
-            256, size=memory.nbytes, dtype=np.uint8
-        )
-        self.record("allocation", memory.nbytes)
-        self._live[memory.ctypes.data] = memory.nbytes
-        weakref.finalize(
-            memory if memory.base is None else memory.base, self._live.pop, memory.ctypes.data, None
-        )
-        return DeviceArray(self, memory)
+    def getDeviceCount(self):
+        if self.driver < 12000 or not self.count:
+            raise cuda_error(NO_DEVICE if self.driver >= 12000 else OLD_DRIVER)
+        return self.count
 
-    def holding(self, values):
-        array = self.empty(np.shape(values), values.dtype)
-        array.memory[...] = values
-        return array
+    def driverGetVersion(self):
+        return self.driver
 
-    def free(self):
-        return self.memory - sum(list(self._live.values()))
-
-    def launch(self, library, name, bound, grid, block, args, shared_mem):
-        (blocks,), (threads,) = grid, block
-        if not (
-            1 <= blocks <= MOST_BLOCKS
-            and 1 <= threads <= min(bound, MOST_THREADS)
-            and threads % 32 == 0
-        ):
-            raise KernelFault(f"{name}: a launch of {blocks} x {threads} is past the limits")
-        if shared_mem > MOST_SHARED_BYTES:
-            raise KernelFault(f"{name}: {shared_mem} bytes of shared memory is past the limit")
-        # As in CuPy, a Python int becomes an int64, and only an array of one item goes by value.
-        values = [np.array(argument) for argument in args]
-        sizes = list(itertools.takewhile(bool, library.parameter_sizes()))
-        if [value.nbytes for value in values] != sizes or sum(sizes) > MOST_ARGUMENT_BYTES:
-            raise KernelFault(
-                f"{name} takes arguments of {sizes} bytes, not {[value.nbytes for value in values]}"
-            )
-        self._check_pointers(name, values[0])
-        self.record("launch", name)
-        addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
-        if fault := library.launch(
-            blocks, threads, shared_mem, addresses, int(self._random.integers(1, 2**31))
-        ):
-            raise KernelFault(f"{name}: {fault.decode()}")
-
-    def _check_pointers(self, name, struct):
-        for member in struct.dtype.names or ():
-            value = struct[member]
-            if value.dtype.names:
-                self._check_pointers(name, value)
-            elif value.dtype == np.uint64 and (address := value.item()):
-                live = list(self._live.items())
-                if not any(0 <= address - start < size for start, size in live):
-                    raise KernelFault(f"{name}: {member} does not point to device memory")
-
-
-def cupy_for(gpu):
-    """A module to put in CuPy's place. test_stand_in.py holds it against the real one."""
-
-    class RawModule:
-        def __init__(self, *, code=None, options=()):
-            self._code = gpu.edit(code)
-
-        def get_function(self, name):
-            library = compiler.load(self._code, name, gpu.sanitizer)
-            largest = re.search(r"kLargestBlock = (\d+)", self._code)
-            warps = re.search(r"kWarpsPerBlock = (\d+)", self._code)
-            by_block = f"BLOCK_KERNEL({name}," in self._code
-            bound = int(largest[1]) if by_block else 32 * int(warps[1]) if warps else MOST_THREADS
-
-            def kernel(grid, block, args, shared_mem=0):
-                gpu.launch(library, name, bound, grid, block, args, shared_mem)
-
-            return kernel
-
-    class Device:
-        def __init__(self, device=None):
-            self._number = device
-
-        def __enter__(self):
-            self._before, gpu.current = gpu.current, self._number
-            gpu.record("device", self._number)
-
-        def __exit__(self, *_):
-            gpu.current = self._before
-
-    def getDeviceCount():
-        if gpu.driver < 12000 or not gpu.count:
-            raise CUDARuntimeError(100 if gpu.driver >= 12000 else 35)
-        return gpu.count
-
-    def getDeviceProperties(device):
-        major, minor = gpu.capability
+    def getDeviceProperties(self, device):
+        major, minor = self.capability
         return {
             "name": f"Emulated GPU {device}".encode(),
             "major": major,
             "minor": minor,
-            "multiProcessorCount": gpu.multiprocessors,
-            "totalGlobalMem": gpu.memory,
+            "multiProcessorCount": self.multiprocessors,
+            "totalGlobalMem": self.memory,
         }
 
-    def getVersion():
-        if gpu.nvrtc is None:
-            raise RuntimeError("Failure finding libnvrtc.so")
-        return gpu.nvrtc
+    def getDevice(self):
+        return getattr(self._thread, "device", 0)
 
-    def asarray(a):
-        if isinstance(a, DeviceArray):
-            return a
-        values = np.asarray(a)
-        if values.dtype.kind not in "biufc":
-            raise ValueError(f"Unsupported dtype {values.dtype}")
-        gpu.record("upload", values.nbytes)
-        return gpu.holding(values)
+    def setDevice(self, device):
+        """From CUDA 12 on, this opens the GPU."""
+        if device in self.taken:
+            raise cuda_error(UNAVAILABLE)
+        self._thread.device = device
+        self.opened.add(device)
 
-    runtime = SimpleNamespace(
-        CUDARuntimeError=CUDARuntimeError,
-        getDeviceCount=getDeviceCount,
-        getDeviceProperties=getDeviceProperties,
-        driverGetVersion=lambda: gpu.driver,
-        memGetInfo=lambda: (gpu.free(), gpu.memory),
-    )
-    stream = SimpleNamespace(synchronize=lambda: gpu.record("synchronize", 0))
-    cupy = ModuleType("cupy")
-    vars(cupy).update(
-        __spec__=ModuleSpec("cupy", None),
-        ndarray=DeviceArray,
-        RawModule=RawModule,
-        empty=gpu.empty,
-        asarray=asarray,
-        isnan=lambda x: np.isnan(x),
-        get_default_memory_pool=lambda: SimpleNamespace(free_bytes=lambda: 0),
-        cuda=SimpleNamespace(
-            Device=Device,
-            get_current_stream=lambda: stream,
-            runtime=runtime,
-            driver=SimpleNamespace(CUDADriverError=CUDADriverError),
-            nvrtc=SimpleNamespace(getVersion=getVersion),
-        ),
-    )
-    return cupy
+    def ctxGetCurrent(self):
+        return getattr(self._thread, "device", -1) + 1
+
+    def _ensure_context(self):
+        self.setDevice(self.getDevice())
+
+    def memGetInfo(self):
+        self._ensure_context()
+        return self.memory - sum(self.live.values()), self.memory
+
+    def malloc(self, size):
+        self._ensure_context()
+        if size + sum(self.live.values()) > self.memory:
+            raise cuda_error(OUT_OF_MEMORY)
+        address = aligned(size)
+        ctypes.memmove(address, self._random.bytes(size), size)
+        self.record("allocation", size)
+        self.live[address] = size
+        return address
+
+    def free(self, address):
+        if self.live.pop(address, None):
+            libc.free(address)
+
+    def hostAlloc(self, size, flags):
+        self._ensure_context()
+        return aligned(size)
+
+    def freeHost(self, address):
+        libc.free(address)
+
+    def memcpy(self, target, source, size, kind, stream=0):
+        self._ensure_context()
+        what = {1: "upload", 2: "download"}.get(kind, "copy")
+        if not self.holds(source if what == "download" else target, size):
+            raise KernelFault(f"the {what} is not within device memory")
+        self.record(what, size)
+        ctypes.memmove(target, source, size)
+
+    memcpyAsync = memcpy
+
+    def streamSynchronize(self, stream):
+        self._ensure_context()
+        self.record("synchronize", 0)
+
+    def pointerGetMemoryType(self, address):
+        return 2 if self.holds(address) else 0
+
+    def eventCreateWithFlags(self, flags):
+        return 1
+
+    def eventRecord(self, event, stream):
+        pass
+
+    def eventQuery(self, event):
+        return 0
+
+    def eventDestroy(self, event):
+        pass
+
+    def streamIsCapturing(self, stream):
+        return False
+
+    def moduleLoadData(self, binary):
+        """NVRTC's binary cannot run here, so the source that it came from stands in for it."""
+        self._ensure_context()
+        assert binary.startswith(b"\x7fELF")
+        self._modules.append(self._edit(self._source))
+        return len(self._modules) - 1
+
+    def moduleUnload(self, module):
+        pass
+
+    def moduleGetFunction(self, module, name):
+        self._functions.append((compiler.load(self._modules[module], name, self.sanitizer), name))
+        return len(self._functions) - 1
+
+    def launchKernel(self, function, *shape_and_arguments):
+        self._ensure_context()
+        blocks, _, _, threads, _, _, shared_bytes, _, arguments, _ = shape_and_arguments
+        library, name = self._functions[function]
+        bound = min(library.most_threads(), MOST_THREADS)
+        if not (1 <= blocks <= MOST_BLOCKS and 1 <= threads <= bound and threads % 32 == 0):
+            raise KernelFault(f"{name}: a launch of {blocks} x {threads} is past the limits")
+        if shared_bytes > MOST_SHARED_BYTES:
+            raise KernelFault(f"{name}: {shared_bytes} bytes of shared memory is past the limit")
+        self.check_pointers(name, ctypes.c_void_p.from_address(arguments).value)
+        self.record("launch", name)
+        seed = int(self._random.integers(1, 2**31))
+        if fault := library.launch(blocks, threads, shared_bytes, ctypes.c_void_p(arguments), seed):
+            raise KernelFault(f"{name}: {fault.decode()}")
+
+    def holds(self, address, size=1):
+        return any(0 <= address - start <= room - size for start, room in list(self.live.items()))
+
+    def check_pointers(self, name, packed):
+        if name in kernel_files():
+            dtype = signature_of(name).arguments.dtype
+            self._check(name, np.frombuffer(ctypes.string_at(packed, dtype.itemsize), dtype))
+
+    def _check(self, name, struct):
+        for member in struct.dtype.names:
+            value = struct[member]
+            if value.dtype.names:
+                self._check(name, value)
+            elif value.dtype == np.uint64 and value.item() and not self.holds(value.item()):
+                raise KernelFault(f"{name}: {member} does not point to device memory")

@@ -66,23 +66,12 @@ inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigne
 inline float __uint_as_float(unsigned bits) { return __builtin_bit_cast(float, bits); }
 #define fabsf __builtin_fabsf
 
-// What a launch needs to know of a kernel, taken from its real type.
-template <class... Parameters>
-struct Entry {
-  static constexpr int sizes[] = {static_cast<int>(sizeof(Parameters))..., 0};
-};
-
 template <class Args, class First, class Count>
 void call(void (*kernel)(Args, First, Count), void** arguments) {
   kernel(*static_cast<Args*>(arguments[0]), *static_cast<First*>(arguments[1]),
          *static_cast<Count*>(arguments[2]));
 }
 
-template <class... Parameters>
-const int* sizes_of(void (*)(Parameters...)) {
-  return Entry<Parameters...>::sizes;
-}
-
-#define EMULATE(kernel)                                                     \
+#define EMULATE(kernel, bound)                                              \
   extern "C" void run_thread(void** arguments) { call(kernel, arguments); } \
-  extern "C" const int* parameter_sizes() { return sizes_of(kernel); }
+  extern "C" int most_threads() { return bound; }

@@ -11,6 +11,7 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.cli import flags
+from gpu_brkga.experiment.references import read_references
 from gpu_brkga.text import flag_of
 from tests.support import ROOT
 
@@ -68,3 +69,29 @@ def test_every_flag_and_public_name_is_in_the_manual():
 def test_every_link_leads_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_worked_example_is_what_the_decoders_give():
+    from docs.figures import KEYS, ORDER, plans
+
+    page = (ROOT / "docs" / "algorithm.md").read_text(encoding="utf-8")
+    assert " | ".join(map(str, KEYS)) in page and ", ".join(map(str, ORDER)) in page
+    assert all(f" {plan.makespan:.1f}." in page for plan in plans().values())
+
+
+def test_only_the_contributors_page_needs_a_folder_that_users_lack():
+    naming = [page.name for page in PAGES if "../shared" in page.read_text(encoding="utf-8")]
+    assert naming == ["contributing.md"]
+
+
+@pytest.mark.parametrize(
+    ("table", "name", "value"),
+    [
+        ("tsplib", "berlin52", 7542),
+        ("ponza", "Instance_200.1", 25648.33),
+        ("ponza-small", "Instance_005.1", 4456.8),
+    ],
+)
+def test_the_published_values_serve_as_an_experiments_references(table, name, value):
+    path = ROOT / "benchmarks" / "published" / f"{table}.csv"
+    assert read_references(path, {name: Path(name)}, ["paper"])["reference"] == {name: value}

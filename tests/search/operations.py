@@ -41,7 +41,7 @@ def generations(backend, rows, genes):
     for step, counts in enumerate([(0, 0), (breeding.elite_count, breeding.offspring_count)]):
         _, costs = population.breed(step, *counts)
         made_up = np.random.default_rng(step).integers(-3, 4, rows - counts[0]) << 40 * step
-        costs[counts[0] :] = backend.xp.asarray(made_up)
+        (backend.upload if runs_kernels(backend) else np.copyto)(costs[counts[0] :], made_up)
         population.commit()
     state = population.save()
     return state.keys.tobytes(), state.costs.tolist(), state.ranking.tolist(), state.incumbent_cost

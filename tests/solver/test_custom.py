@@ -5,6 +5,7 @@ import pytest
 
 import gpu_brkga as gb
 from examples import job_order
+from tests.emulator.arrays import add_arithmetic
 from tests.support import HOST_BACKENDS
 
 
@@ -19,7 +20,9 @@ def test_the_example_reaches_its_known_optimum(backend):
     assert found.order.tolist() == np.argsort(job_order.DURATIONS / job_order.WEIGHTS).tolist()
 
 
-def test_the_example_runs_on_the_device_with_no_copy_through_the_host(cuda):
+def test_the_example_runs_on_the_device_with_no_copy_through_the_host(cuda, monkeypatch):
+    if cuda:
+        add_arithmetic(monkeypatch)
     found = job_order.search("cuda")
     assert (
         found.keys.tolist() == job_order.search("numpy").keys.tolist()

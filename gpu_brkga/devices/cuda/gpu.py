@@ -23,6 +23,22 @@ _WORK_PER_DISPATCH = 20_000
 _WORK_IN_QUEUE = 80_000
 # Loading kernels from CuPy's cache is quicker than this; compiling them is not.
 _CACHED_SECONDS = 1.0
+_UNAVAILABLE = 46  # cudaErrorDevicesUnavailable
+
+
+@contextmanager
+def _current(cuda: Any, number: int) -> Iterator[None]:
+    """Make a GPU current, and go back to the previous one only if the thread had it open.
+
+    A thread starts on GPU 0, and setting a GPU opens it, so `with cuda.Device` would open GPU 0.
+    """
+    previous = cuda.runtime.getDevice() if cuda.driver.ctxGetCurrent() else None
+    cuda.Device(number).use()
+    try:
+        yield
+    finally:
+        if previous not in (None, number):
+            cuda.Device(previous).use()
 
 
 class CudaDevice:
@@ -45,7 +61,7 @@ class CudaDevice:
     def active(self) -> Iterator[None]:
         cuda = self.xp.cuda
         try:
-            with cuda.Device(self._number):
+            with _current(cuda, self._number):
                 yield
         except MemoryError as error:
             raise BackendError(
@@ -53,6 +69,10 @@ class CudaDevice:
                 "close other programs that use it, or pick another with --device"
             ) from None
         except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            if getattr(error, "status", None) == _UNAVAILABLE:
+                raise BackendError(
+                    f"GPU {self._number} is taken by another program: pick another with --device"
+                ) from None
             raise BackendError(
                 f"the GPU failed ({first_line(error)}): use --backend cpu, "
                 "and report it with the output of gpu-brkga doctor"
@@ -119,9 +139,7 @@ class CudaDevice:
             except Exception as error:  # NVRTC, its headers, the cache folder or the driver
                 raise BackendError(
                     f"the {name} kernel did not compile ({first_line(error)}): "
-                    f"install the cuda12 or "
-                    "cuda13 extra again, or use --backend cpu and report it with the output of "
-                    "gpu-brkga doctor"
+                    "use --backend cpu, and report it with the output of gpu-brkga doctor"
                 ) from None
         return self._kernels[name, times]
 

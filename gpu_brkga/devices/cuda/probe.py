@@ -2,15 +2,15 @@
 
 import ctypes
 import sys
+import warnings
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
+from gpu_brkga.devices.cuda import packages
 from gpu_brkga.errors import BackendError
-from gpu_brkga.extras import install_command
 
-_INSTALL = f"run {install_command('cuda12')}, or the same with cuda13"
-# The oldest architecture that each major version of NVRTC compiles for.
-_OLDEST = {12: 70, 13: 75}
+# The kernels need no independent thread scheduling, so the limit is only what the tests compile.
+_OLDEST = 60
 _NO_DRIVER = (
     "no NVIDIA driver was found: install one (nvidia-smi should then list the GPU), "
     "or use --backend cpu"
@@ -28,24 +28,39 @@ class Gpu(NamedTuple):
 
 def import_cupy() -> Any:
     try:
-        import cupy
-    except ModuleNotFoundError:
-        raise BackendError(f"CuPy is not installed: {_INSTALL}") from None
+        # CuPy only warns of a second wheel, in a dozen lines, and then fails in any way.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("error", r"(?s).*multiple CuPy packages")
+            import cupy
     except Exception as error:  # a broken installation fails in many ways
-        raise BackendError(
-            f"CuPy does not load ({first_line(error)}): uninstall every cupy package, "
-            f"then {_INSTALL}"
-        ) from None
+        wheels = packages.cupy_wheels()
+        if len(wheels) > 1:
+            cause = f"{' and '.join(wheels)} cannot share an environment"
+        elif isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            cause = "CuPy is not installed"
+        else:
+            cause = f"CuPy does not load ({first_line(error)})"
+        extra = packages.extra_for(None, _driver_version() or 0)
+        raise BackendError(f"{cause}: {packages.advice(extra)}") from None
     return cupy
 
 
 def require_driver() -> None:
     """Fail before CuPy is imported, which is slow, where it could only find no driver."""
-    if "cupy" not in sys.modules and find_spec("cupy") and sys.platform == "linux":
-        try:
-            ctypes.CDLL("libcuda.so.1")
-        except OSError:
-            raise BackendError(_NO_DRIVER) from None
+    about_to_import = "cupy" not in sys.modules and find_spec("cupy")
+    if about_to_import and sys.platform == "linux" and _driver_version() is None:
+        raise BackendError(_NO_DRIVER)
+
+
+def _driver_version() -> int | None:
+    """12080 for CUDA 12.8. It needs no CuPy, and opens no GPU."""
+    version = ctypes.c_int()
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+    driver.cuDriverGetVersion(ctypes.byref(version))
+    return version.value
 
 
 def list_gpus(cupy: Any) -> list[Gpu]:
@@ -71,12 +86,13 @@ def list_gpus(cupy: Any) -> list[Gpu]:
     return gpus
 
 
-def nvrtc_version(cupy: Any) -> tuple[int, int]:
+def nvrtc_version(cupy: Any, capability: int | None = None) -> tuple[int, int]:
     try:
         major, minor = cupy.cuda.nvrtc.getVersion()
     except Exception as error:  # the loader's exception differs between CuPy's releases
+        extra = packages.extra_for(capability, cupy.cuda.runtime.driverGetVersion())
         raise BackendError(
-            f"NVRTC, CUDA's compiler, is missing ({first_line(error)}): {_INSTALL}"
+            f"NVRTC, CUDA's compiler, is missing ({first_line(error)}): {packages.advice(extra)}"
         ) from None
     return major, minor
 
@@ -86,19 +102,34 @@ def choose_gpu(cupy: Any, number: int) -> Gpu:
     if number >= len(gpus):
         known = ", ".join(f"{gpu.number} ({gpu.name})" for gpu in gpus)
         raise BackendError(f"there is no GPU {number}: give --device one of {known}")
-    gpu, major = gpus[number], nvrtc_version(cupy)[0]
-    oldest = _OLDEST.get(major, max(_OLDEST.values()))
-    if gpu.capability < oldest:
-        way_out = (
-            "install the cuda12 extra instead"
-            if gpu.capability >= _OLDEST[12]
-            else "use --backend cpu"
-        )
+    _require_compiler_for(cupy, gpus[number])
+    return gpus[number]
+
+
+def _require_compiler_for(cupy: Any, gpu: Gpu) -> None:
+    named = f"{gpu.name} (sm_{gpu.capability})"
+    if gpu.capability < _OLDEST:
         raise BackendError(
-            f"{gpu.name} (sm_{gpu.capability}) is too old: "
-            f"CUDA {major} needs sm_{oldest} here; {way_out}"
+            f"{named} is too old: the kernels are tested from sm_{_OLDEST} on; use --backend cpu"
         )
-    return gpu
+    major, minor = nvrtc_version(cupy, gpu.capability)
+    driver = cupy.cuda.runtime.driverGetVersion()
+    extra = packages.extra_for(gpu.capability, driver)
+    if major > driver // 1000:
+        raise BackendError(
+            f"NVRTC {major}.{minor} is newer than the driver: {packages.advice(extra)}"
+        )
+    known = cupy.cuda.nvrtc.getSupportedArchs()
+    # Past the newest, CuPy builds for that one, which runs within its major version.
+    if gpu.capability in known or max(known) <= gpu.capability < (max(known) // 10 + 1) * 10:
+        return
+    if extra != f"cuda{major}":
+        way_out = packages.advice(extra)
+    elif major < 13:
+        way_out = f"update the driver to CUDA 13, and {packages.advice('cuda13')}"
+    else:
+        way_out = "upgrade cupy-cuda13x and cuda-toolkit, or use --backend cpu"
+    raise BackendError(f"NVRTC {major}.{minor} cannot build for {named}: {way_out}")
 
 
 def first_line(error: BaseException) -> str:
@@ -116,8 +147,10 @@ def _driver_advice(runtime: Any, error: Exception) -> str:
         driver = 0
     if not driver:
         return _NO_DRIVER
+    way_out = "update the driver, or restart the machine if it was just updated"
+    if 12000 <= driver < 13000 and packages.cupy_wheels() == ["cupy-cuda13x"]:
+        way_out = packages.advice("cuda12")
     return (
         f"the NVIDIA driver, for CUDA {driver // 1000}.{driver % 1000 // 10}, "
-        f"does not work with this "
-        f"CuPy ({first_line(error)}): update the driver, or install the extra for its CUDA version"
+        f"does not work with this CuPy ({first_line(error)}): {way_out}"
     )
