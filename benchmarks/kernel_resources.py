@@ -1,8 +1,11 @@
 """Registers, memory and theoretical occupancy of each kernel, from NVRTC. It needs no GPU."""
 
 from benchmarks.harness import print_row
+from gpu_brkga.devices.cpu.threads import CpuDevice
 from gpu_brkga.devices.cuda.build import WARP, dispatch_shape
-from gpu_brkga.search.population import sort_dispatch
+from gpu_brkga.devices.device import Dispatch
+from gpu_brkga.search.memetic.decomposition import WIDEST_TEAM
+from gpu_brkga.search.sorting import KeySorter
 from tests.cuda.compile import ARCHITECTURES, BUILDS, resources
 
 SHOWN, KEYS = (75, 86, 90), 1000
@@ -22,8 +25,11 @@ if __name__ == "__main__":
     print_row(["---", *["--:"] * (3 + len(SHOWN))])
     for kernel, times in BUILDS:
         if times != "PointTimes":
-            _, threads, shared = dispatch_shape(sort_dispatch(1, KEYS)._replace(kernel=kernel), 1)
-            shared *= kernel == "sort_keys"
+            dispatch = Dispatch(kernel, 1, 1, threads=WIDEST_TEAM)
+            if kernel in ("sort_keys", "renew"):
+                sorter = KeySorter(CpuDevice(1, "baseline"), KEYS, 1, holds_order=kernel == "renew")
+                dispatch = sorter.dispatch(kernel, 1)
+            _, threads, shared = dispatch_shape(dispatch, 1)
             used = {number: resources(kernel, times, number) for number in SHOWN}
             cells = [
                 f"{use.registers}, {occupancy(number, use.registers, threads, shared):.0%}"

@@ -16,7 +16,7 @@ from gpu_brkga.engine.evolution import Lineage, Progress, Search, Snapshot
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Abandoned, Clock
 from gpu_brkga.errors import BackendError
-from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.algorithm import Algorithm, Share
 from gpu_brkga.search.memory import require_fit
 from gpu_brkga.search.settings import Settings
 
@@ -54,14 +54,14 @@ def as_given(value: Any) -> Any:
 
 
 def sized(
-    algorithm: Algorithm, island: Island, seconds: float | None
+    algorithm: Algorithm, island: Island, seconds: float | None, sharing: int
 ) -> tuple[Settings, dict[str, str]]:
-    """The island's settings on this worker, and the back end that it has."""
+    """The island's settings on this worker, which it shares with others, and the back end."""
 
     def size(backend: Backend) -> Settings:
         # A worker's share of the cores must not decide the result.
-        teams = None if backend.name == "cuda" else 1
-        return algorithm.sized(island.settings, backend, seconds, teams)
+        share = Share(time=1 / sharing, teams=None if backend.name == "cuda" else 1)
+        return algorithm.open(island.settings, backend, Clock(seconds), share)[1]
 
     backend, settings = _on_backend(island, size)
     return settings, {"backend": backend.name, "hardware": backend.hardware}
@@ -131,7 +131,7 @@ def _set_up(algorithm: Algorithm, island: Island) -> tuple[Backend, Search, Cloc
     clock = Clock()
 
     def open_search(backend: Backend) -> Search:
-        search = algorithm.open(island.settings, backend, clock, island.number)
+        search, _ = algorithm.open(island.settings, backend, clock, Share(island.number))
         genes = algorithm.problem.customers
         require_fit(
             island.settings.breeding().population,
@@ -140,16 +140,16 @@ def _set_up(algorithm: Algorithm, island: Island) -> tuple[Backend, Search, Cloc
         )
         return search
 
-    try:
-        return *_on_backend(island, open_search), clock
-    except BackendError as error:
-        raise BackendError(f"on the worker at {get_worker().address}, {error}") from None
+    return *_on_backend(island, open_search), clock
 
 
 def _on_backend(island: Island, set_up: Callable[[Backend], T]) -> tuple[Backend, T]:
-    # Half is for the search, and half for its snapshots.
-    with memory_allowance(island.spare_bytes // 2):
-        return with_backend(island.placement.here(get_worker().name), _ignore, set_up)
+    try:
+        # Half is for the search, and half for its snapshots.
+        with memory_allowance(island.spare_bytes // 2):
+            return with_backend(island.placement.here(get_worker().name), _ignore, set_up)
+    except BackendError as error:
+        raise BackendError(f"on the worker at {get_worker().address}, {error}") from None
 
 
 def _ignore(notice: str) -> None:

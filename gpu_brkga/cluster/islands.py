@@ -49,9 +49,9 @@ class Islands:
         cluster, count = self._cluster, asked.islands or 1
         # Islands that share a worker share its time and its memory.
         sharing, placement = math.ceil(count / cluster.workers), cluster.placement
-        seconds = self._stopping.time_limit and self._stopping.time_limit / sharing
+        seconds = None if self._clock.limit is None else self._clock.left
         first = epochs.Island(self._run, 0, asked, placement, cluster.spare_bytes // sharing)
-        sizing = self._submit(epochs.sized, self._algorithm, first, seconds)
+        sizing = self._submit(epochs.sized, self._algorithm, first, seconds, sharing)
         settings, about = cluster.results([sizing], self._clock)[0]
         self._breeding, self._interval = settings.breeding(), settings.migration_interval or 1
         backend = about["backend"]

@@ -17,11 +17,12 @@ class Dispatch(NamedTuple):
 
     kernel: str
     items: int
-    work: float  # about how many microseconds one item takes one CPU core; it bounds dispatches
+    work: float  # of one item, in rough CPU microseconds; the device learns what they are worth
     times: str = ""  # TableTimes or PointTimes, for a routing kernel
     slots: int | None = None  # how many items the scratch memory serves at once
     threads: int = 0  # how many a block kernel can use for one item
-    shared_bytes: int = 0  # of a block
+    shared_bytes: int = 0  # of a team
+    pausable: bool = False  # see `Job` in kernels/common/types.cuh
 
 
 class Call(NamedTuple):
@@ -33,6 +34,7 @@ class Call(NamedTuple):
 
 
 class Device(Backend, Protocol):
+    lanes: int  # the threads of a team that is not a block
     watch: Callable[[], None]  # called between dispatches; it may raise to abandon the step
 
     def compile(self, kernels: list[str], times: str) -> float:
@@ -55,6 +57,15 @@ class Device(Backend, Protocol):
 
 def runs_kernels(backend: Backend) -> TypeGuard[Device]:
     return hasattr(backend, "run")
+
+
+def teams_for(device: Device, threads: int) -> int:
+    """How many items are worth doing at once, if each can use that many threads."""
+    return (
+        device.teams
+        if device.lanes == 1
+        else max(1, device.teams * device.lanes // max(threads, device.lanes))
+    )
 
 
 def get_ready(device: Device, kernels: list[str], times: str, clock: Clock) -> None:

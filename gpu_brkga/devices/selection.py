@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from gpu_brkga.devices.backend import Backend, NumpyBackend
 from gpu_brkga.devices.host import usable_cores
+from gpu_brkga.devices.sources import host_library
 from gpu_brkga.engine.breeding import require_integer
 from gpu_brkga.errors import BackendError, InputError
 
@@ -35,6 +36,11 @@ class Choice:
             if self.backend not in ("auto", "cuda"):
                 raise InputError(f"--device picks a GPU, and contradicts --backend {self.backend}")
 
+    @property
+    def open(self) -> bool:
+        """Whether nothing asks for a GPU, or against one."""
+        return self.backend == "auto" and self.device is None
+
     def naming(self, backend: str) -> "Choice":
         """The same hardware, for that back end."""
         return Choice(backend, self.threads, self.device if backend in ("auto", "cuda") else None)
@@ -47,7 +53,7 @@ def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:
     if name == "cuda":
         from gpu_brkga.devices.cuda.gpu import CudaDevice
 
-        return CudaDevice(choice.device or 0, notify)
+        return CudaDevice(choice.device or 0, notify, awaited=not choice.open)
     from gpu_brkga.devices.cpu.library import chosen_build
     from gpu_brkga.devices.cpu.threads import CpuDevice
 
@@ -55,11 +61,24 @@ def open_backend(name: str, choice: Choice, notify: Notify) -> Backend:
 
 
 def with_backend(
-    choice: Choice, notify: Notify, set_up: Callable[[Backend], T]
+    choice: Choice,
+    notify: Notify,
+    set_up: Callable[[Backend], T],
+    gpu_pays: Callable[[int], bool] = lambda _: True,
 ) -> tuple[Backend, T]:
-    """Set a run up on the chosen back end. Only `auto` falls back, and it says why."""
+    """Set a run up on the chosen back end. Only `auto` falls back, and it says why.
+
+    `gpu_pays` says whether a GPU would beat that many threads.
+    """
     names = list(BACKENDS) if choice.backend == "auto" else [choice.backend]
-    if len(names) > 1 and choice.device is None and find_spec("cupy") is None:
+    if choice.open and find_spec("cupy") is None:
+        names.remove("cuda")
+    elif (
+        choice.open and host_library("baseline") and not gpu_pays(choice.threads or usable_cores())
+    ):
+        notify(
+            "Using the CPU: it is likely to finish this run sooner than a GPU, start-up included"
+        )
         names.remove("cuda")
     for name, fallback in zip(names, [*names[1:], None], strict=True):
         backend = None

@@ -18,7 +18,7 @@ Arguments = Mapping[str, Any]
 
 _SCALARS = {"int": np.int32, "u32": np.uint32, "i64": np.int64, "float": np.float32}
 # The last line of a kernel's file.
-_ENTRY = re.compile(r"^(TEAM|BLOCK|ROUTING)_KERNEL\((\w+), (\w+),")
+_ENTRY = re.compile(r"(?m)^(ROUTING_KERNEL\()?(TEAM|BLOCK)_KERNEL(?:\(|, )(\w+), (\w+),")
 _STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
 _MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
 
@@ -79,8 +79,8 @@ class Signature(NamedTuple):
 def signature_of(kernel: str) -> Signature:
     source = re.sub(r"//.*", "", inlined(kernel_files()[kernel]))
     bodies = _STRUCT.findall(source)
-    kind, name, arguments = _ENTRY.findall(source.rstrip().rpartition("\n")[2])[0]
-    return Signature(name, _struct(arguments, bodies), kind == "BLOCK", kind == "ROUTING")
+    routing, kind, name, arguments = _ENTRY.findall(source)[-1]
+    return Signature(name, _struct(arguments, bodies), kind == "BLOCK", bool(routing))
 
 
 def _struct(name: str, bodies: list[tuple[str, str]]) -> Struct:

@@ -18,7 +18,8 @@ from gpu_brkga.solver.solving import solve_request
 # Little work, and stretches so short that a small instance is cut up as a large one is.
 _BRIEF = Parameters(
     founding_steps=3,
-    steps_per_dispatch=200,
+    starting_steps=2,
+    child_steps=200,
     first_donors=3,
     region_moves=15,
     polish_moves=8,

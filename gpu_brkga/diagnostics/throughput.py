@@ -21,7 +21,6 @@ from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.numpy.decoders import makespans, orders_of
 from gpu_brkga.search.numpy.population import row_blocks
-from gpu_brkga.search.population import sort_keys
 from gpu_brkga.search.presets import algorithm_for, with_preset
 from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.settings import Settings
@@ -103,7 +102,7 @@ def _waiting_for(device: Device, queued: Stage) -> Stage:
 
 
 def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings) -> Stage:
-    search = algorithm.open(settings, backend, Clock())
+    search, _ = algorithm.open(settings, backend, Clock())
     breeding, steps = settings.breeding(), count(1)
     search.step(0)
     if name == "generation":
@@ -123,7 +122,7 @@ def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings
         decoder = DeviceDecoder(DeviceProblem(backend, algorithm.problem, None), name, len(keys))
         decoder(keys, costs)
         if name == "sort":
-            return Stage(lambda: sort_keys(backend, keys, decoder.orders), len(keys))
+            return Stage(lambda: decoder.sort(keys, decoder.orders), len(keys))
         return Stage(lambda: decoder.price(decoder.orders, costs), len(keys))
     blocks = list(row_blocks(0, len(keys), keys.shape[1], lambda: None))
     if name == "sort":
@@ -135,7 +134,7 @@ def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings
 def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, population: int) -> Stage:
     """On good tours, and on no more of them than keep every team busy a few times over."""
     customers, parameters = algorithm.problem.customers, algorithm.parameters
-    cuts = Decompositions(parameters, customers, True, True)
+    cuts = Decompositions(parameters, algorithm.problem)
     cut = cuts.anneal if name == "anneal" else cuts.shorten
     rows = max(1, min(population, 4 * device.teams // cut.pieces))
     problem = DeviceProblem(device, algorithm.problem, algorithm.neighbours)
@@ -149,14 +148,14 @@ def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, populatio
     def seed() -> dict[str, int]:
         return {"low": 1, "high": 0, "island": 0, "step": next(steps)}
 
-    local_search.lin_kernighan(seed(), parameters.steps_per_dispatch, sweep=True)
+    local_search.lin_kernighan(seed(), parameters.starting_steps * cut.movable, sweep=True)
     if name == "shorten":
         return Stage(
             lambda: local_search.lin_kernighan(seed(), _STEPS, sweep=False),
             rows * cut.pieces * _STEPS,
             "steps",
         )
-    heat = (parameters.founding_heat * parameters.founding_chill) ** 0.5
+    heat = parameters.mean_heat
     return Stage(
         lambda: local_search.anneal(seed(), _MOVES, (heat, heat)),
         rows * cut.pieces * _MOVES,

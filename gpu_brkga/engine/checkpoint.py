@@ -14,7 +14,8 @@ from gpu_brkga.errors import InputError
 from gpu_brkga.storage import PathLike, replacing
 
 FORMAT = "gpu-brkga checkpoint"
-FORMAT_VERSION = 1
+# Version 1 counted a founding's progress in other steps, which the search converts.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)

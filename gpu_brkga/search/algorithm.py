@@ -1,12 +1,25 @@
 """What the solver asks of a search algorithm."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.forecast import Workload
 from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.prepare.ticks import TickProblem
 from gpu_brkga.search.settings import Settings
+
+
+class Share(NamedTuple):
+    """What an island has of its hardware."""
+
+    island: int = 0
+    time: float = 1.0  # of the clock's
+    # In place of the back end's, where the result must not depend on those.
+    teams: int | None = None
+
+
+ALONE = Share()
 
 
 class Algorithm(Protocol):
@@ -15,13 +28,13 @@ class Algorithm(Protocol):
     @property
     def problem(self) -> TickProblem: ...
 
-    def sized(
-        self, settings: Settings, backend: Backend, seconds: float | None, teams: int | None = None
-    ) -> Settings:
-        """Fit the settings that are still open to the hardware and the time.
+    def workload(self, settings: Settings, generations: float) -> Workload:
+        """What that many generations take on a CPU. They may be infinitely many."""
 
-        `teams` stands in for the back end's where the result must not depend on those.
+    def open(
+        self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
+    ) -> tuple[Search, Settings]:
+        """Compile and allocate all that the search needs, or raise BackendError.
+
+        Settings that are still open are fitted to the hardware and to the clock's time limit.
         """
-
-    def open(self, settings: Settings, backend: Backend, clock: Clock, island: int = 0) -> Search:
-        """Compile and allocate all that the search needs, or raise BackendError."""

@@ -1,38 +1,21 @@
 """A population that stays on the device."""
 
+from typing import Any
+
 import numpy as np
 
 from gpu_brkga.devices.device import Call, Device, Dispatch, on_device, pack
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Array, Generation, Keys
 
-# As in kernels/cuda/argsort.cuh.
-SHARED_KEYS = 4096
-
-
-def sort_dispatch(rows: int, genes: int) -> Dispatch:
-    work, shared = genes * (0.01 if genes < 4000 else 0.1), 8 * genes * (genes <= SHARED_KEYS)
-    return Dispatch("sort_keys", rows, work, threads=-(-genes // 2), shared_bytes=shared)
-
-
-def pack_sort(device: Device, keys: Array, orders: Array) -> Call:
-    """Argsort each row. An order two entries wider than its keys is framed by the depot."""
-    rows, genes = keys.shape
-    return pack(
-        device,
-        sort_dispatch(rows, genes),
-        {"keys": keys, "orders": orders, "genes": genes, "framed": orders.shape[1] > genes},
-    )
-
-
-def sort_keys(device: Device, keys: Array, orders: Array) -> None:
-    device.run(pack_sort(device, keys, orders))
+# A GPU ranks runs of this many rows, and merges that many runs at a time (kernels/population).
+RANKED_RUN, MERGED_RUNS = 256, 16
 
 
 class DevicePopulation:
     """See `Population` in the engine."""
 
-    KERNELS = ("breed", "sort_keys", "rank")
+    KERNELS = ("breed", "sort_keys", "rank_runs", "rank")
 
     @staticmethod
     def bytes_for(rows: int, genes: int) -> int:
@@ -47,14 +30,14 @@ class DevicePopulation:
             device.empty((rows + 1, genes), np.float32) for _ in range(2)
         )
         self.costs, self._draft_costs = (device.empty((rows,), np.int64) for _ in range(2))
-        self.ranking, self._in_place = (
-            on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(2)
+        self.ranking, self._in_place, self._spare = (
+            on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(3)
         )
         self._best = on_device(device, np.full(2, WORST_COST, dtype=np.int64))
         device.upload(self.keys[rows], np.zeros(genes, dtype=np.float32))
         self._started = False
         self.side = 0  # which of the two buffers holds the population
-        self._rankings: dict[tuple[int, int], Call] = {}
+        self._rankings: dict[tuple[int, int], list[Call]] = {}
 
     @property
     def draft(self) -> tuple[Array, Array]:
@@ -65,15 +48,29 @@ class DevicePopulation:
         return {"low": low, "high": high, "island": self.breeding.island, "step": step % (1 << 32)}
 
     def breed(self, step: int, elites: int, offspring: int) -> tuple[Array, Array]:
-        self.device.run(self.pack_breed(step, elites, offspring))
+        self.device.run(self._pack_draft(self.breed_arguments(step, elites, offspring)))
         return self.draft
 
-    def pack_breed(self, step: int, elites: int, offspring: int) -> Call:
-        return self._pack_draft(step, self.ranking, elites, offspring)
+    def breed_arguments(self, step: int, elites: int, offspring: int) -> dict[str, Any]:
+        """`BreedArgs` in kernels/population/breeding.cuh."""
+        return {
+            "keys": self.keys,
+            "costs": self.costs,
+            "ranking": self.ranking,
+            "next_keys": self._draft_keys,
+            "next_costs": self._draft_costs,
+            "seed": self.seed(step),
+            "genes": self._genes,
+            "population": self.breeding.population,
+            "elites": elites,
+            "offspring": offspring,
+            "bias": self.breeding.bias_threshold,
+        }
 
     def redraft(self) -> tuple[Array, Array]:
         """Draft the population as it is, row for row."""
-        self.device.run(self._pack_draft(0, self._in_place, self.breeding.population, 0))
+        arguments = self.breed_arguments(0, self.breeding.population, 0)
+        self.device.run(self._pack_draft({**arguments, "ranking": self._in_place}))
         return self.draft
 
     def assign(self, rows: Array, keys: Keys) -> None:
@@ -83,8 +80,16 @@ class DevicePopulation:
     def commit(self, scores: Array | None = None) -> int:
         which = (self.side, id(scores))
         if which not in self._rankings:
-            self._rankings[which] = self._pack_rank(scores)
-        self.device.run(self._rankings[which])
+            self._rankings[which] = self._pack_ranking(
+                self._draft_costs if scores is None else scores
+            )
+        # Once the first has run, the old ranking may be gone.
+        watch, self.device.watch = self.device.watch, lambda: None
+        try:
+            for call in self._rankings[which]:
+                self.device.run(call)
+        finally:
+            self.device.watch = watch
         self.keys, self._draft_keys = self._draft_keys, self.keys
         self.costs, self._draft_costs = self._draft_costs, self.costs
         self._started, self.side = True, 1 - self.side
@@ -107,39 +112,45 @@ class DevicePopulation:
         self.device.upload(self.ranking, generation.ranking)
         self.device.upload(self._best, np.full(2, generation.incumbent_cost, dtype=np.int64))
 
-    def _pack_draft(self, step: int, ranking: Array, elites: int, offspring: int) -> Call:
-        rows = self.breeding.population
+    def _pack_draft(self, arguments: dict[str, Any]) -> Call:
         return pack(
-            self.device,
-            Dispatch("breed", rows, 0.002 * self._genes),
-            {
-                "keys": self.keys,
-                "costs": self.costs,
-                "ranking": ranking,
-                "next_keys": self._draft_keys,
-                "next_costs": self._draft_costs,
-                "seed": self.seed(step),
-                "genes": self._genes,
-                "population": rows,
-                "elites": elites,
-                "offspring": offspring,
-                "bias": self.breeding.bias_threshold,
-            },
+            self.device, Dispatch("breed", self.breeding.population, 0.002 * self._genes), arguments
         )
 
-    def _pack_rank(self, scores: Array | None) -> Call:
-        rows = self.breeding.population
-        return pack(
-            self.device,
-            Dispatch("rank", 1, 0.02 * rows, threads=-(-max(rows, self._genes) // 2)),
-            {
-                "scores": self._draft_costs if scores is None else scores,
+    def _pack_ranking(self, scores: Array) -> list[Call]:
+        device, rows = self.device, self.breeding.population
+        # A CPU thread is quickest with one sort of them all.
+        run, rows_each = (rows, rows) if device.lanes == 1 else (RANKED_RUN, device.lanes)
+        runs = [run]
+        while runs[-1] * MERGED_RUNS < rows:
+            runs.append(runs[-1] * MERGED_RUNS)
+        # The merges go back and forth, and end in the ranking.
+        source, target = (
+            (self._spare, self.ranking) if len(runs) % 2 else (self.ranking, self._spare)
+        )
+        items, shared = (
+            -(-rows // rows_each),
+            {"scores": scores, "population": rows, "rows_each": rows_each},
+        )
+        calls = [
+            pack(
+                device,
+                Dispatch("rank_runs", items, 0.02 * rows_each),
+                {**shared, "rows": source, "run": run},
+            )
+        ]
+        for run in runs:
+            arguments = {
+                **shared,
+                "rows": source,
+                "merged": target,
                 "costs": self._draft_costs,
                 "previous_keys": self.keys,
                 "keys": self._draft_keys,
-                "ranking": self.ranking,
                 "best": self._best,
                 "genes": self._genes,
-                "population": rows,
-            },
-        )
+                "run": run,
+            }
+            calls.append(pack(device, Dispatch("rank", items, 0.02 * rows_each), arguments))
+            source, target = target, source
+        return calls

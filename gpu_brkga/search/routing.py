@@ -1,20 +1,21 @@
 """A routing problem on the device, and its decoders."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from gpu_brkga.devices.device import Call, Device, Dispatch, on_device, pack
+from gpu_brkga.devices.device import Call, Device, Dispatch, on_device, pack, run_once
 from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
+from gpu_brkga.model.assignment import LONGEST_SORTIE
 from gpu_brkga.prepare.neighbours import Neighbours
 from gpu_brkga.prepare.ticks import Tables, TickProblem
-from gpu_brkga.search.population import pack_sort
+from gpu_brkga.search.sorting import KeySorter
 
 LABEL_BYTES = 32
-# One dispatch of the split labels at most this many positions of an order.
-SPLIT_PART = 16384
+# The most legs that one team splits, and the labels that it needs besides.
+LONGEST_SECTION = 2048
+_LEAD = LONGEST_SORTIE + 1
 
 
 def times_of(problem: TickProblem) -> str:
@@ -59,14 +60,12 @@ class DeviceProblem:
             members["points"] = on_device(device, points.view(np.uint8))
         self.struct = Constant(members)
 
-    def pack(
-        self, kernel: str, items: int, work: float, slots: int | None, **arguments: Any
-    ) -> Call:
-        return pack(
-            self.device,
-            Dispatch(kernel, items, work, self.times, slots),
-            {"problem": self.struct, **arguments},
-        )
+    def pack(self, dispatch: Dispatch, **arguments: Any) -> Call:
+        arguments["problem"] = self.struct
+        return pack(self.device, dispatch._replace(times=self.times), arguments)
+
+    def run(self, dispatch: Dispatch, **arguments: Any) -> None:
+        self.device.run(self.pack(dispatch, **arguments))
 
 
 class DeviceDecoder:
@@ -74,54 +73,66 @@ class DeviceDecoder:
 
     def __init__(self, problem: DeviceProblem, decoder: str, rows: int) -> None:
         self._problem = problem
-        device, length = problem.device, problem.customers + 2
-        self.orders = device.empty((rows, length), np.int32)
-        self._labels = None
-        if self.kernel_for(decoder, problem.has_drone) == "decode_split":
-            slots = _label_rows(rows, length, device.teams)
-            self._labels = device.empty((slots, length, LABEL_BYTES), np.uint8)
+        device, customers = problem.device, problem.customers
+        self.orders = device.empty((rows, customers + 2), np.int32)
+        self.sort = KeySorter(device, customers, rows)
+        self._sections, self._legs_each = _sections_of(customers)
+        self._labels = self._shares = None
+        if self.splits(decoder, problem.has_drone):
+            shape = (min(rows * self._sections, device.teams), self._legs_each + _LEAD, LABEL_BYTES)
+            self._labels = device.empty(shape, np.uint8)
+            self._shares = device.empty((rows, self._sections), np.int64)
 
     @staticmethod
-    def kernel_for(decoder: str, has_drone: bool) -> str:
+    def splits(decoder: str, has_drone: bool) -> bool:
         """With no drone both decoders give the tour's length, and the greedy one is quicker."""
-        return f"decode_{decoder if has_drone else 'greedy'}"
+        return has_drone and decoder == "split"
+
+    @classmethod
+    def kernels_for(cls, decoder: str, problem: TickProblem) -> list[str]:
+        if not cls.splits(decoder, problem.has_drone):
+            return ["decode_greedy"]
+        return ["decode_split", *["add_up"] * (_sections_of(problem.customers)[0] > 1)]
 
     @classmethod
     def bytes_for(cls, problem: TickProblem, decoder: str, rows: int, teams: int) -> int:
-        length = problem.customers + 2
-        splits = cls.kernel_for(decoder, problem.has_drone) == "decode_split"
-        return length * (4 * rows + splits * _label_rows(rows, length, teams) * LABEL_BYTES)
+        sections, legs_each = _sections_of(problem.customers)
+        labels = min(rows * sections, teams) * (legs_each + _LEAD) * LABEL_BYTES
+        return (
+            4 * rows * (problem.customers + 2)
+            + KeySorter.bytes_for(problem.customers, rows, teams)
+            + cls.splits(decoder, problem.has_drone) * (labels + 8 * rows * sections)
+        )
 
     def __call__(self, keys: Array, costs: Array) -> None:
-        self._problem.device.run(*self.pack(keys, costs))
-
-    def pack(self, keys: Array, costs: Array) -> list[Call]:
         orders = self.orders[: keys.shape[0]]
-        return [pack_sort(self._problem.device, keys, orders), *self._pricing(orders, costs)]
+        self.sort(keys, orders)
+        self.price(orders, costs)
 
     def price(self, orders: Array, costs: Array) -> None:
-        for call in self._pricing(orders, costs):
-            self._problem.device.run(call)
-
-    def _pricing(self, orders: Array, costs: Array) -> list[Call]:
-        rows, length = orders.shape
-        pack_for = partial(self._problem.pack, items=rows, orders=orders, costs=costs)
+        problem, (rows, length) = self._problem, orders.shape
         if self._labels is None:
-            return [pack_for("decode_greedy", work=0.01 * length, slots=None)]
-        parts = ((first, min(length, first + SPLIT_PART)) for first in range(0, length, SPLIT_PART))
-        return [
-            pack_for(
-                "decode_split",
-                work=0.2 * (end - first),
-                slots=self._labels.shape[0],
-                labels=self._labels,
-                first=first,
-                end=end,
+            return problem.run(
+                Dispatch("decode_greedy", rows, 0.01 * length), orders=orders, costs=costs
             )
-            for first, end in parts
-        ]
+        sections = self._sections
+        problem.run(
+            Dispatch(
+                "decode_split", rows * sections, 0.1 * self._legs_each, slots=self._labels.shape[0]
+            ),
+            orders=orders,
+            shares=costs if sections == 1 else self._shares,
+            labels=self._labels,
+            sections=sections,
+            legs_each=self._legs_each,
+        )
+        if sections > 1:
+            arguments = {"shares": self._shares, "totals": costs, "count": sections}
+            run_once(problem.device, Dispatch("add_up", rows, 0.001 * sections), arguments)
+        return None
 
 
-def _label_rows(rows: int, length: int, teams: int) -> int:
-    """An order that is split in several parts keeps its labels between them."""
-    return rows if length > SPLIT_PART else min(rows, teams)
+def _sections_of(customers: int) -> tuple[int, int]:
+    """How many sections the split cuts an order into, and the legs of each."""
+    sections = -(-(customers + 1) // LONGEST_SECTION)
+    return sections, -(-(customers + 1) // sections)

@@ -111,11 +111,15 @@ class _Run:
     def _search(self, stack: ExitStack) -> None:
         request = self._request
         if self._instance.customers == 0:
-            backend, _ = with_backend(request.choice, request.notify, lambda _: None)
+            backend, _ = with_backend(
+                request.choice, request.notify, lambda _: None, lambda _: False
+            )
             self._outcome.update(backend=backend.name, hardware=backend.hardware)
             return
         if self._settings.islands == 1 and request.scheduler is None:
-            backend, evolution = with_backend(request.choice, request.notify, self._set_up)
+            backend, evolution = with_backend(
+                request.choice, request.notify, self._set_up, self._gpu_pays
+            )
             stack.enter_context(backend.active())
             self._outcome.update(backend=backend.name, hardware=backend.hardware)
         else:
@@ -156,10 +160,21 @@ class _Run:
             self._request.parameters,
         )
 
+    def _gpu_pays(self, threads: int) -> bool:
+        from gpu_brkga.devices.forecast import gpu_pays
+
+        limits = self._stopping
+        done = min((snapshot.progress.generation for snapshot in self._snapshots), default=0)
+        generations = math.inf if limits.generations is None else max(0, limits.generations - done)
+        workload = self._algorithm.workload(
+            self._settings, min(generations, limits.stall or math.inf)
+        )
+        return gpu_pays(workload, limits.time_limit and self._clock.left, threads)
+
     def _set_up(self, backend: Backend) -> Evolution:
         self._outcome.update(backend=backend.name, hardware=backend.hardware)
-        settings = self._algorithm.sized(self._settings, backend, self._stopping.time_limit)
-        lineage = Lineage(self._algorithm.open(settings, backend, self._clock), *self._snapshots)
+        search, settings = self._algorithm.open(self._settings, backend, self._clock)
+        lineage = Lineage(search, *self._snapshots)
         self._settings = settings
         return lineage
 

@@ -7,6 +7,8 @@ struct Solo {
   static constexpr int lane = 0;
 
   DEVICE void sync() const {}
+  DEVICE bool any(bool yes) const { return yes; }
+  DEVICE int claim(int* counter) const { return (*counter)++; }
   DEVICE u32 vote(bool yes) const { return yes; }
   template <class T>
   DEVICE T from(int, T value) const {
@@ -15,6 +17,10 @@ struct Solo {
   template <class T>
   DEVICE T most(T value) const {
     return value;
+  }
+  template <class T>
+  DEVICE T sum_before(T) const {
+    return 0;
   }
   template <class T>
   DEVICE T sum(T value) const {

@@ -31,8 +31,32 @@ DEVICE T* row_of(T* matrix, int row, int width) {
   return matrix + static_cast<i64>(row) * width;
 }
 
+// The rows must not overlap, which lets a thread start several loads before the first store.
+template <class AnyTeam, class T>
+DEVICE void copy_row(AnyTeam team, const T* __restrict__ source, int count,
+                     T* __restrict__ target) {
+  for (int at = team.lane; at < count; at += team.size) target[at] = source[at];
+}
+
+// An item's work is counted in this many parts, so that a device can pause between any two.
+inline constexpr int kParts = 256;
+
 // What a team works on (`item`), and which share of the scratch memory is its own (`slot`).
+// A kernel that can pause does only the parts from `begin` to `end`, and finds its slot as it left
+// it. Where it pauses must not change its result.
 struct Job {
   int item;
   int slot;
+  int begin;
+  int end;
+
+  DEVICE bool resumes() const { return begin > 0; }
+  DEVICE bool finishes() const { return end == kParts; }
+  // How much of the item's whole work is done when this job begins, and when it ends.
+  DEVICE int since(int work) const {
+    return static_cast<int>(static_cast<i64>(work) * begin / kParts);
+  }
+  DEVICE int until(int work) const {
+    return static_cast<int>(static_cast<i64>(work) * end / kParts);
+  }
 };

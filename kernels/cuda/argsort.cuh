@@ -1,48 +1,57 @@
-// Argsort by one block, ties by index. A thread is one comparator of a bitonic network.
-// Up to kSharedKeys keys are sorted in shared memory as (key, index) words; longer rows, and
-// costs, are sorted as indices in the output itself.
+// The two sorts of a GPU, both by a warp and with ties by index. host/argsort.h has the CPU's.
 #pragma once
 
-inline constexpr int kSharedKeys = 4096;
-
-extern __shared__ u64 shared_words[];
-
-// Every comparator points the same way, so one that reaches past `count` is simply left out and
-// no padding is needed.
-template <class Item, class Before>
-DEVICE void bitonic_sort(Block block, Item* items, int count, Before before) {
-  block.sync();
-  for (int half = 1; half < count; half *= 2) {
-    for (int gap = half; gap; gap /= 2) {
-      for (int pair = block.lane;; pair += block.size) {
-        const int low = 2 * pair - (pair & (gap - 1));
-        if (low >= count) break;
-        const int high = gap == half ? low ^ (2 * half - 1) : low + gap;
-        if (high < count && before(items[high], items[low])) exchange(items[low], items[high]);
-      }
-      block.sync();
+// Fills `order` with base + index, by rising key. Keys are multiples of 2^-24 and spread about
+// evenly, so their top bits deal them into buckets of one or two, within which each counts its
+// betters. `memory` holds count + 2^bucket_bits numbers; there are at least 32 buckets.
+DEVICE void argsort_keys(Team team, const float* keys, int count, int base, int* order, int* memory,
+                         int bucket_bits) {
+  int *ends = memory, *words = memory + (1 << bucket_bits);
+  const int low_bits = 24 - bucket_bits, index_bits = 31 - low_bits;
+  const auto for_each_key = [&](auto use) {
+    for (int index = team.lane; index < count; index += team.size) {
+      const int key = static_cast<int>(keys[index] * 0x1p24f);
+      use(key >> low_bits, (key & ((1 << low_bits) - 1)) << index_bits | index, index);
     }
+    team.sync();
+  };
+  // A lane has a run of buckets.
+  const int each = 1 << (bucket_bits - 5);
+  int* mine = ends + team.lane * each;
+  for (int at = team.lane; at < 32 * each; at += team.size) ends[at] = 0;
+  team.sync();
+  for_each_key([&](int bucket, int, int) { team.claim(ends + bucket); });
+  int start = 0;
+  for (int at = 0; at < each; ++at) start += mine[at];
+  start = team.sum_before(start);
+  for (int at = 0; at < each; ++at) {
+    const int size = mine[at];
+    mine[at] = start;
+    start += size;
   }
-}
-
-// Fills `order` with base + index, by rising value.
-template <class Value>
-DEVICE void argsort(Block block, const Value* values, int count, int base, int* order) {
-  for (int index = block.lane; index < count; index += block.size) order[index] = base + index;
-  bitonic_sort(block, order, count, [=](int left, int right) {
-    const Value mine = values[left - base], theirs = values[right - base];
-    return mine < theirs || (mine == theirs && left < right);
+  team.sync();
+  for_each_key([&](int bucket, int word, int) { words[team.claim(ends + bucket)] = word; });
+  for_each_key([&](int bucket, int word, int index) {
+    int place = bucket ? ends[bucket - 1] : 0;
+    const int *rival = words + place, *end = words + ends[bucket];
+    SHORT_LOOP
+    do place += *rival < word;
+    while (++rival != end);
+    order[place] = base + index;
   });
 }
 
-DEVICE void argsort_keys(Block block, const float* keys, int count, int base, int* order) {
-  if (count > kSharedKeys) return argsort(block, keys, count, base, order);
-  // The bits of floats that are not negative rise with their values.
-  for (int index = block.lane; index < count; index += block.size) {
-    shared_words[index] = static_cast<u64>(__float_as_uint(keys[index])) << 32 | (base + index);
-  }
-  bitonic_sort(block, &shared_words[0], count, [](u64 left, u64 right) { return left < right; });
-  for (int index = block.lane; index < count; index += block.size) {
-    order[index] = static_cast<int>(shared_words[index] & 0xffffffffu);
-  }
+// Writes base + index for the costs from `first` on to their places in `order`, which is the
+// argsort of all `count`. A thread counts the betters of one.
+DEVICE void place_costs(Team team, const i64* costs, int count, int first, int base, int* order) {
+  const int mine = first + team.lane;
+  if (mine >= count) return;
+  const i64 cost = costs[mine];
+  int place = 0;
+  for (int other = 0; other < first; ++other) place += costs[other] <= cost;
+  const int end = lesser(count, first + team.size);
+  for (int other = first; other < end; ++other)
+    place += other < mine ? costs[other] <= cost : costs[other] < cost;
+  for (int other = end; other < count; ++other) place += costs[other] < cost;
+  order[place] = base + mine;
 }

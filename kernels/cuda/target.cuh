@@ -6,6 +6,8 @@
 // For large functions with several callers, which inlining would copy.
 #define DEVICE_CALL __device__ __noinline__
 #define UNROLL _Pragma("unroll")
+// For a loop that runs only a few times, whose unrolling would just add tests.
+#define SHORT_LOOP _Pragma("unroll 1")
 #define INDEPENDENT
 
 #include "common/types.cuh"
@@ -29,7 +31,8 @@ using Draws = u32;
 inline constexpr int kDrawsAtOnce = 1;
 DEVICE Draws draws_from(u32 first) { return first; }
 
-// A warp. All 32 lanes make every call; only sync() orders their memory accesses.
+// A warp. All 32 lanes make every call; only sync() and any() order their memory accesses.
+// See Block for claim() and sum_before().
 struct Team {
   static constexpr int size = 32;
   static constexpr u32 kAllLanes = 0xffffffffu;
@@ -37,6 +40,11 @@ struct Team {
 
   DEVICE void sync() const { __syncwarp(kAllLanes); }
   DEVICE u32 vote(bool yes) const { return __ballot_sync(kAllLanes, yes); }
+  DEVICE bool any(bool yes) const {
+    sync();
+    return vote(yes);
+  }
+  DEVICE int claim(int* counter) const { return atomicAdd(counter, 1); }
   template <class T>
   DEVICE T from(int source, T value) const {
     return __shfl_sync(kAllLanes, value, source);
@@ -48,42 +56,105 @@ struct Team {
     return value;
   }
   template <class T>
+  DEVICE T sum_before(T value) const {
+    T total = value;
+    for (int gap = 1; gap < 32; gap *= 2) {
+      const T earlier = from((lane - gap) & 31, total);
+      total += lane >= gap ? earlier : 0;
+    }
+    return total - value;
+  }
+  template <class T>
   DEVICE T sum(T value) const {
     for (int gap = 16; gap; gap /= 2) value += __shfl_xor_sync(kAllLanes, value, gap);
     return value;
   }
 };
 
-// A bit for each of 32 values, set where it is above 0. Each lane brings one.
-DEVICE u32 positives(Team team, const int* values) { return team.vote(values[0] > 0); }
+// A bit for each of a thread's values, set where it is above 0.
+inline constexpr int kSignsAtOnce = 8;
+DEVICE u32 positives(const int* values) {
+  u32 bits = 0;
+  UNROLL
+  for (int at = 0; at < kSignsAtOnce; ++at) bits |= static_cast<u32>(values[at] > 0) << at;
+  return bits;
+}
 
-// A whole block, for the sorts.
+inline constexpr int kWarpsPerBlock = 2;
+inline constexpr int kLargestBlock = 512;
+
+// A block's shared memory: the words below, then whatever its kernel keeps.
+extern __shared__ u64 shared_words[];
+inline constexpr int kBlockWords = kLargestBlock / 32;
+
+// A whole block. All its threads make every call but claim(), and the others order memory.
 struct Block {
   int lane;
   int size;
 
   DEVICE void sync() const { __syncthreads(); }
+  DEVICE bool any(bool yes) const { return __syncthreads_or(yes); }
+  // A number from the counter that no other thread gets, in no particular order.
+  DEVICE int claim(int* counter) const { return atomicAdd(counter, 1); }
+  // The sum of the values of the threads before this one.
+  template <class T>
+  DEVICE T sum_before(T value) const {
+    const Team warp{lane % 32};
+    T total = warp.sum_before(value);
+    sync();
+    if (warp.lane == 31) shared_words[lane / 32] = total + value;
+    sync();
+    for (int earlier = 0; earlier < lane / 32; ++earlier)
+      total += static_cast<T>(shared_words[earlier]);
+    return total;
+  }
+  template <class T>
+  DEVICE T sum(T value) const {
+    const T part = Team{lane % 32}.sum(value);
+    sync();
+    if (lane % 32 == 0) shared_words[lane / 32] = part;
+    sync();
+    T total = 0;
+    for (int warp = 0; warp < size / 32; ++warp) total += static_cast<T>(shared_words[warp]);
+    return total;
+  }
 };
 
-inline constexpr int kWarpsPerBlock = 2;
-inline constexpr int kLargestBlock = 512;
+// A team's memory on the chip. The dispatch must ask for it.
+template <class T>
+DEVICE T* on_chip(Block) {
+  return reinterpret_cast<T*>(&shared_words[kBlockWords]);
+}
+// A warp's share, of `count` items.
+template <class T>
+DEVICE T* on_chip(Team, int count) {
+  return reinterpret_cast<T*>(&shared_words[kBlockWords]) + threadIdx.x / 32 * count;
+}
 
-// A dispatch does `count` items from `first` on, a warp each. Spare warps leave as a whole.
+// A dispatch does `count` items from `first` on, and of each the parts from `begin` to `end`.
+struct Batch {
+  int first;
+  int count;
+  int begin;
+  int end;
+};
+
+// A warp for each item. Spare warps leave as a whole.
 #define TEAM_KERNEL(name, Args, body)                                                  \
   extern "C" __global__ void __launch_bounds__(32 * kWarpsPerBlock, 1)                 \
-      name(const Args args, const int first, const int count) {                        \
+      name(const Args args, const Batch batch) {                                       \
     const int slot = static_cast<int>(blockIdx.x * kWarpsPerBlock + threadIdx.x / 32); \
-    if (slot >= count) return;                                                         \
-    body(Team{static_cast<int>(threadIdx.x % 32)}, args, Job{first + slot, slot});     \
+    if (slot >= batch.count) return;                                                   \
+    body(Team{static_cast<int>(threadIdx.x % 32)}, args,                               \
+         Job{batch.first + slot, slot, batch.begin, batch.end});                       \
   }
 
 #define BLOCK_KERNEL(name, Args, body)                                             \
   extern "C" __global__ void __launch_bounds__(kLargestBlock, 1)                   \
-      name(const Args args, const int first, const int count) {                    \
+      name(const Args args, const Batch batch) {                                   \
     const int slot = static_cast<int>(blockIdx.x);                                 \
-    if (slot >= count) return;                                                     \
     body(Block{static_cast<int>(threadIdx.x), static_cast<int>(blockDim.x)}, args, \
-         Job{first + slot, slot});                                                 \
+         Job{batch.first + slot, slot, batch.begin, batch.end});                   \
   }
 
 #include "cuda/argsort.cuh"

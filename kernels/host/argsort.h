@@ -126,11 +126,12 @@ DEVICE void argsort_by(const Value* values, int count, int base, int* order, Dig
   }
 }
 
-inline void argsort_keys(Block, const float* keys, int count, int base, int* order) {
+inline void argsort_keys(Team, const float* keys, int count, int base, int* order, int*, int) {
   argsort_by(keys, count, base, order, [](float key) { return static_cast<int>(key * 0x1p31f); });
 }
 
-inline void argsort(Block, const i64* costs, int count, int base, int* order) {
+// One thread places all the costs.
+inline void place_costs(Team, const i64* costs, int count, int, int base, int* order) {
   const auto [least, most] = std::minmax_element(costs, costs + count);
   const u64 origin = *least, range = *most - origin;
   const int shift = greater(0, 33 - __builtin_clzll(range | 1));

@@ -10,10 +10,13 @@
 #include "memetic/locate.cu"
 #include "memetic/polish.cu"
 #include "memetic/select_survivors.cu"
+#include "plain/renew.cu"
 #include "population/breed.cu"
 #include "population/rank.cu"
+#include "population/rank_runs.cu"
 #include "population/sort_keys.cu"
 #include "population/write_keys.cu"
+#include "routing/add_up.cu"
 #include "routing/decode_greedy.cu"
 #include "routing/decode_split.cu"
 
@@ -21,8 +24,8 @@ EXPORT Pool* pool_open(int threads) { return new Pool(threads); }
 
 EXPORT void pool_close(Pool* pool) { delete pool; }
 
-EXPORT void pool_run(Pool* pool, const Call* calls, int first, int count) {
-  pool->run(calls, first, count);
+EXPORT void pool_run(Pool* pool, const Call* calls, int first, int count, int begin, int end) {
+  pool->run(calls, first, count, begin, end);
 }
 
 // The widest build that this processor runs: 0 baseline, 1 AVX2, 2 AVX-512.

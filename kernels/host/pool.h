@@ -11,7 +11,7 @@
 // its data is in the cache. A kernel leaves out the first `skipped` items, and numbers the rest
 // from 0.
 struct Call {
-  void (*kernel)(const void* args, int item, int slot);
+  void (*kernel)(const void* args, const Job* job);
   const void* args;
   int skipped;
 };
@@ -34,8 +34,9 @@ class Pool {
   }
 
   // `calls` ends with one that has no kernel.
-  void run(const Call* calls, int first, int count) {
+  void run(const Call* calls, int first, int count, int begin, int end) {
     calls_ = calls;
+    parts_ = {first, 0, begin, end};
     if (count == 1) return perform(first, 0);
     next_ = first;
     end_ = first + count;
@@ -73,8 +74,11 @@ class Pool {
   }
 
   void perform(int item, int slot) const {
+    // A paused item must find its scratch memory again, whichever thread takes it up.
+    if (parts_.resumes() || !parts_.finishes()) slot = item - parts_.item;
     for (const Call* call = calls_; call->kernel; ++call) {
-      if (item >= call->skipped) call->kernel(call->args, item - call->skipped, slot);
+      const Job job{item - call->skipped, slot, parts_.begin, parts_.end};
+      if (job.item >= 0) call->kernel(call->args, &job);
     }
   }
 
@@ -108,5 +112,6 @@ class Pool {
   std::atomic<int> next_{0}, busy_{0};
   std::atomic<bool> open_{false}, closing_{false};
   const Call* calls_ = nullptr;
+  Job parts_{};  // of the first item
   int end_ = 0, slots_ = 0;
 };

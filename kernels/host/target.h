@@ -4,6 +4,7 @@
 #define DEVICE inline __attribute__((always_inline))
 #define DEVICE_CALL inline __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define SHORT_LOOP
 // Promises that a loop's iterations do not depend on each other, so that it can be vectorised.
 #ifdef __clang__
 #define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
@@ -41,10 +42,17 @@ DEVICE void prefetch(const float* row, int count) {
 using Team = Solo;
 using Block = Solo;
 
-#define TEAM_KERNEL(name, Args, body)                        \
-  EXPORT void name(const void* packed, int item, int slot) { \
-    const Args args = *static_cast<const Args*>(packed);     \
-    body(Team{}, args, Job{item, slot});                     \
+// What a GPU's team keeps in shared memory. No kernel asks for more than this.
+template <class T>
+DEVICE T* on_chip(Solo, int = 1) {
+  alignas(64) static thread_local char memory[24 * 1024];
+  return reinterpret_cast<T*>(memory);
+}
+
+#define TEAM_KERNEL(name, Args, body)                    \
+  EXPORT void name(const void* packed, const Job* job) { \
+    const Args args = *static_cast<const Args*>(packed); \
+    body(Team{}, args, *job);                            \
   }
 #define BLOCK_KERNEL TEAM_KERNEL
 

@@ -50,8 +50,9 @@ DEVICE Draws high_product(u32 factor, Draws draws) {
   return Draws(even >> 32 | (odd & 0xffffffff00000000u));
 }
 
-// A bit for each of 32 values, set where it is above 0.
-DEVICE u32 positives(Solo, const int* values) {
+// A bit for each of a thread's values, set where it is above 0.
+constexpr int kSignsAtOnce = 32;
+DEVICE u32 positives(const int* values) {
   u32 bits = 0;
   for (int first = 0; first < 32; first += kWidth) {
     Vector items;

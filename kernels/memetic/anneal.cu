@@ -1,10 +1,13 @@
 // Simulated annealing of orders, with moves priced by their best drone assignment.
-// A warp anneals one stretch. Its threads price 32 consecutive moves against the same order; the
-// whole warp makes the first that is accepted, and goes on from the move after it. That is the very
-// chain that one CPU thread follows. Only the order outlives a dispatch.
-// Scratch per position: 4 numbers, and 4 labels (8 with asymmetric times).
+//
+// It goes in rounds. A round draws many moves against the same order, prices the likely ones, and
+// makes all those accepted that leave each other alone. Rounds grow and shrink, so that each has
+// about as many accepted moves as the customers have room for.
+// A block anneals one stretch. In each stage of a round its threads share a list: a thread draws
+// one move, prices one, copies one position, or brings the labels after one joint up to date.
 #include "memetic/pricing.cuh"
 #include "memetic/region.cuh"
+#include "memetic/rounds.cuh"
 
 struct AnnealArgs {
   Problem problem;
@@ -14,61 +17,104 @@ struct AnnealArgs {
   Workspace workspace;
   Seed seed;
   Cooling cooling;
-  int region;  // how many customers move
+  int region;      // how many customers move
+  int most_draws;  // of a round
 };
 
-// A move is the first of this many draws that passes the cheap tests, so that most lanes have
-// something to price.
+// Effort is counted in moves that pass the cheapest test, which takes about this many draws.
 constexpr int kDrawsPerMove = 4;
 // A move that lengthens the all-truck order by more spacings than this is not priced.
 constexpr int kLongestDetour = 2;
+// A round aims at one accepted move for this many customers.
+constexpr int kCustomersPerMove = 64;
+
+// Moves join a customer to one of this many neighbours.
+constexpr int kNeighbours = 8;
+// A move within this many positions is local: it changes the sorties rather than the tour's shape.
+// Those are the dear ones, and when hot they only blur the prices of the others. So every other one
+// is dropped, the rest get a quarter of the temperature, and they yield to rivals.
+constexpr int kLocalWidth = 8, kLocalCooling = 4;
+
+// All that a paused annealing keeps, besides its arrays.
+struct Progress {
+  int region_size;
+  int drawn;
+  int round_size;
+};
 
 template <class Times>
-DEVICE void anneal_stretch(Team team, const AnnealArgs& args, Job job) {
+DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
   const Problem& problem = args.problem;
-  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
+  const Stretch stretch = enter_stretch(block, problem, args.decomposition, args.orders, job);
   if (stretch.trivial()) return;
   Arena arena(args.workspace, job);
-  const Arrangement order = arrange(team, stretch, stretch.within(args.orders, problem), arena);
-  const Region region = choose_region<Times>(
-      team, problem, order, args.region, philox(args.seed, kRegion, job.item, 0).word[0], arena);
-  const OrderLabels<Times> labels(
-      problem, order, row_of(args.workspace.labels, job.slot, args.workspace.labels_each));
-  labels.rebuild(team);
-  Pricing<Times> pricing(problem, order, labels);
-  const Stream stream = open_stream(args.seed, kMoves, job.item);
-  // A short stretch gets its share of the moves.
-  Cooling cooling = args.cooling;
-  if (region.size < args.region)
-    cooling.moves = static_cast<int>(static_cast<i64>(cooling.moves) * region.size / args.region);
-
-  for (int next = 0; next < cooling.moves;) {
-    const int mine = next + team.lane, temperature = cooling.at(mine);
-    Move move{};
-    int allowed = 0;
-    i64 slack = -1;
-    for (int draw = 0; draw < kDrawsPerMove && slack < 0 && mine < cooling.moves; ++draw) {
-      Bits bits{stream.at(static_cast<u64>(mine) * kDrawsPerMove + draw)};
-      const int at = order.positions[region.tags[bits.pick(region.size)]];
-      const int spacing = problem.spacing[order.nodes[at]];
-      allowed = tolerance(temperature, spacing, bits);
-      move = order.draw(problem, mine / 32 % 16, at, bits);
-      if (!move.count ||
-          pricing.detour(move) > allowed + kLongestDetour * static_cast<i64>(spacing))
-        continue;
-      slack = allowed - pricing.bound(move);
-    }
-    const u32 accepted = team.vote(slack >= 0 && pricing.affordable(move, slack));
-    if (!accepted) {
-      next += team.size;
-      continue;
-    }
-    const int lane = lowest_bit(accepted);
-    labels.try_move(team, move_from(team, lane, move), team.from(lane, allowed));
-    next += lane + 1;
+  Progress* paused = arena.take<Progress>(1);
+  const Arrangement order =
+      arrange(block, stretch, stretch.within(args.orders, problem), job, arena);
+  int *region = arena.take(stretch.length), *spare = arena.take(stretch.length);
+  const Readings<Times> readings(problem, stretch, arena);
+  const CutCosts cuts(readings, arena);
+  const Round<Times> round(order, readings, args.most_draws, arena);
+  const Pricing<Times> pricing(
+      problem, readings, cuts,
+      arena.take<Increment>(block.size * kMostAdded) + block.lane * kMostAdded);
+  Progress progress = job.resumes() ? *paused : Progress{0, 0, lesser(32, args.most_draws)};
+  if (!job.resumes()) {
+    const u32 roll = philox(args.seed, kRegion, job.item, 0).word[0];
+    progress.region_size =
+        choose_region<Times>(block, problem, order, args.region, roll, region, spare);
+    readings.build(block, order.nodes);
+    cuts.update(block, readings);
   }
-  team.sync();
-  store_stretch(team, stretch, order.nodes, stretch.within(args.results, problem));
+  const Stream stream = open_stream(args.seed, kMoves, job.item);
+  Cooling cooling = args.cooling;
+  // A short stretch gets its share of the moves.
+  cooling.moves = static_cast<int>(static_cast<i64>(cooling.moves) * kDrawsPerMove *
+                                   lesser(progress.region_size, args.region) / args.region);
+  const int aim = greater(1, progress.region_size / kCustomersPerMove);
+  Tally& tally = *on_chip<Tally>(block);
+
+  while (progress.drawn < job.until(cooling.moves)) {
+    if (block.lane == 0) tally = {};
+    block.sync();
+    const int temperature = cooling.at(progress.drawn);
+    const int end = lesser(cooling.moves, progress.drawn + progress.round_size);
+    for (int draw = progress.drawn + block.lane; draw < end; draw += block.size) {
+      Bits bits{stream.at(draw)};
+      const int at = order.positions[region[bits.pick(progress.region_size)]];
+      const int spacing = problem.spacing[order.nodes[at]] >> kCoarseBits;
+      const Move move = order.draw(problem, kind_at<4, 2, 1, 6>(draw / 32), at, kNeighbours, bits);
+      const bool local = move.after - move.before - 1 <= kLocalWidth;
+      if (!move.count || (local && draw % 2)) continue;
+      const int allowed =
+          tolerance(local ? temperature / kLocalCooling : temperature, spacing, bits);
+      const int priority = draw - progress.drawn + local * args.most_draws;
+      if (pricing.detour(move) <= allowed + kLongestDetour * spacing)
+        round.candidates[block.claim(&tally.drawn)] = {move, priority, allowed};
+    }
+    block.sync();
+    const int drawn = tally.drawn;
+    for (int index = block.lane; index < drawn; index += block.size) {
+      const Candidate& candidate = round.candidates[index];
+      const int cost = pricing.cost(candidate.move, candidate.allowed);
+      if (cost <= candidate.allowed) round.accepted[block.claim(&tally.accepted)] = index;
+    }
+    block.sync();
+    const int accepted = tally.accepted;
+    if (accepted) {
+      round.make_moves(block, tally);
+      cuts.update(block, readings);
+    }
+    block.sync();
+    const int change = accepted < aim   ? 1 + progress.round_size / 8
+                       : accepted > aim ? -progress.round_size / 8
+                                        : 0;
+    progress = {progress.region_size, end, lesser(progress.round_size + change, args.most_draws)};
+  }
+  block.sync();
+  if (block.lane == 0) *paused = progress;
+  if (job.finishes())
+    store_stretch(block, stretch, order.nodes, stretch.within(args.results, problem));
 }
 
-ROUTING_KERNEL(anneal, AnnealArgs, anneal_stretch)
+ROUTING_KERNEL(BLOCK_KERNEL, anneal, AnnealArgs, anneal_stretch)

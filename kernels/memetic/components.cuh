@@ -1,81 +1,69 @@
-// Crossover by components, after the partition crossover of Whitley, Hains and Howe (2009).
+// The partition crossover of Whitley, Hains and Howe (2009).
 //
-// The legs in which two orders differ fall into connected components. A component can pass from the
-// donor to the base as a whole; it does if one tour remains and the makespan allows. Orders are
-// taken as rings of tags. Scratch: 6 numbers and 1 label per position.
+// The legs in which two orders differ fall into connected components. One can pass from the donor
+// to the base as a whole; it does if one tour remains and the makespan allows. Orders are taken as
+// rings of the base's positions.
 #pragma once
-#include "memetic/stretch.cuh"
+#include "memetic/trials.cuh"
 
-// Bounds the work of one crossover.
+// Bounds the work of one crossover: it tries this many components, and one for every 16 positions.
 inline constexpr int kMostComponents = 48;
 
 template <class Times>
 class PartitionCrossover {
  public:
-  // The stretch's tags must be the positions in `base`.
-  DEVICE PartitionCrossover(const Problem& problem, const Stretch& stretch, const Workspace& space,
-                            Job job)
-      : problem_(problem),
-        stretch_(stretch),
+  // Improves `order` in place. It takes 6 numbers per position, besides those of Trials.
+  DEVICE PartitionCrossover(Team team, const Problem& problem, const Stretch& stretch, int* order,
+                            Arena& arena)
+      : stretch_(stretch),
         ring_(stretch.length - stretch.whole),
-        labels_(row_of(space.labels, job.slot, space.labels_each)) {
-    Arena arena(space, job);
-    base_ = arena.take(stretch.length);
-    trial_ = arena.take(stretch.length);
-    donor_before_ = arena.take(ring_);
-    donor_after_ = arena.take(ring_);
-    components_ = arena.take(ring_);
-    sizes_ = arena.take(ring_);
-  }
+        order_(order),
+        base_(arena.take(stretch.length)),
+        trial_(arena.take(stretch.length)),
+        donor_before_(arena.take(ring_)),
+        donor_after_(arena.take(ring_)),
+        components_(arena.take(ring_)),
+        sizes_(arena.take(ring_)),
+        trials_(team, problem, stretch, order, arena) {}
 
-  // Improves `order` in place, by components of at most `largest` nodes that gain at least
-  // `least_gain`. Returns its makespan.
-  DEVICE_CALL i64 cross(Team team, int* order, const int* donor, int largest, int least_gain,
-                        i64 cost) const {
+  // Takes the components of at most `largest` nodes that gain at least `least_gain`.
+  DEVICE_CALL void cross(Team team, const int* donor, int largest, int least_gain) {
+    team.sync();
     for (int at = team.lane; at < ring_; at += team.size) {
-      const int tag = tag_at(donor, at);
-      donor_before_[tag] = tag_at(donor, before(at));
-      donor_after_[tag] = tag_at(donor, after(at));
+      const int place = place_in_base(donor, at);
+      donor_before_[place] = place_in_base(donor, before(at));
+      donor_after_[place] = place_in_base(donor, after(at));
       components_[at] = at;
       sizes_[at] = 0;
     }
-    copy_numbers(team, order, stretch_.length, base_);
+    copy_numbers(team, order_, stretch_.length, base_);
     if (team.lane == 0) find_components();
     team.sync();
-    // A component is named after its first node, and its size is negated while it is taken.
-    for (int component = 0, tried = 0; component < ring_ && tried < kMostComponents; ++component) {
+    // A component is known by its first position, and its size is negated while it is taken.
+    int tries = kMostComponents + ring_ / 16;
+    for (int component = 0; component < ring_ && tries; ++component) {
       if (sizes_[component] < 2 || sizes_[component] > largest) continue;
-      ++tried;
+      --tries;
       toggle(team, component);
-      const bool one_tour = team.vote(team.lane == 0 && walk());
-      team.sync();
-      const i64 trial_cost = one_tour ? price(team, trial_) : kWorstCost;
-      if (trial_cost <= cost - least_gain) {
-        cost = trial_cost;
-        adopt(team, trial_, order);
-      } else {
-        toggle(team, component);
-      }
+      const bool one_tour = team.lane == 0 && walk();
+      if (!(team.any(one_tour) && offer(team, trial_, least_gain))) toggle(team, component);
     }
-    team.sync();
-    return cost;
   }
 
-  DEVICE i64 price(Team team, const int* order) const {
-    return makespan_of<Times>(team, problem_, Path{order, stretch_.length, stretch_.bonus},
-                              labels_);
-  }
-
-  DEVICE void adopt(Team team, const int* source, int* order) const {
-    team.sync();
-    store_stretch(team, stretch_, source, order);
+  // Takes a whole order if it gains at least `least_gain`, and says whether it did.
+  DEVICE bool offer(Team team, const int* order, int least_gain) {
+    const i64 cost = trials_.price(team, order);
+    if (cost > trials_.cost - least_gain) return false;
+    trials_.adopt(team, order, cost);
+    store_stretch(team, stretch_, order, order_);
+    return true;
   }
 
  private:
   DEVICE int before(int at) const { return (at ? at : ring_) - 1; }
   DEVICE int after(int at) const { return at + 1 < ring_ ? at + 1 : 0; }
-  DEVICE int tag_at(const int* order, int at) const {
-    return at > stretch_.last ? at : stretch_.tag_of(order[at]);
+  DEVICE int place_in_base(const int* order, int at) const {
+    return at > stretch_.last ? at : trials_.place_of(order[at]);
   }
 
   DEVICE void toggle(Team team, int component) const {
@@ -84,9 +72,10 @@ class PartitionCrossover {
     team.sync();
   }
 
-  DEVICE int root(int tag) const {
-    while (components_[tag] != tag) tag = components_[tag] = components_[components_[tag]];
-    return tag;
+  DEVICE int root(int place) const {
+    while (components_[place] != place)
+      place = components_[place] = components_[components_[place]];
+    return place;
   }
 
   DEVICE void unite(int one, int other) const {
@@ -95,27 +84,28 @@ class PartitionCrossover {
   }
 
   DEVICE void find_components() const {
-    for (int tag = 0; tag < ring_; ++tag) {
-      const int ours = after(tag), theirs = donor_after_[tag];
-      if (ours != theirs && ours != donor_before_[tag]) unite(tag, ours);
-      if (theirs != ours && theirs != before(tag)) unite(tag, theirs);
+    for (int place = 0; place < ring_; ++place) {
+      const int ours = after(place), theirs = donor_after_[place];
+      if (ours != theirs && ours != donor_before_[place]) unite(place, ours);
+      if (theirs != ours && theirs != before(place)) unite(place, theirs);
     }
-    for (int tag = 0; tag < ring_; ++tag) ++sizes_[components_[tag] = root(tag)];
+    for (int place = 0; place < ring_; ++place) ++sizes_[components_[place] = root(place)];
   }
 
   // Writes the order that the taken components give, unless they leave more than one tour.
   DEVICE bool walk() const {
     int previous = sizes_[0] < 0 ? donor_before_[0] : before(0);
-    int tag = 0, forward = 0;
+    int place = 0, forward = 0;
     for (int at = 0; at < ring_; ++at) {
-      if (at && tag == 0) return false;
-      trial_[at] = base_[tag];
-      const bool taken = sizes_[components_[tag]] < 0;
+      if (at && place == 0) return false;
+      trial_[at] = base_[place];
+      const bool taken = sizes_[components_[place]] < 0;
       const int next =
-          (taken ? donor_before_[tag] + donor_after_[tag] : before(tag) + after(tag)) - previous;
-      forward += (next == tag + 1) - (next == tag - 1);
-      previous = tag;
-      tag = next;
+          (taken ? donor_before_[place] + donor_after_[place] : before(place) + after(place)) -
+          previous;
+      forward += (next == place + 1) - (next == place - 1);
+      previous = place;
+      place = next;
     }
     if (!stretch_.whole) return true;
     trial_[ring_] = 0;
@@ -124,9 +114,9 @@ class PartitionCrossover {
     return true;
   }
 
-  const Problem& problem_;
-  Stretch stretch_;
-  int ring_;
-  Label* labels_;
-  int *base_, *trial_, *donor_before_, *donor_after_, *components_, *sizes_;
+  const Stretch stretch_;
+  const int ring_;
+  int *const order_, *const base_, *const trial_, *const donor_before_, *const donor_after_;
+  int *const components_, *const sizes_;
+  Trials<Times> trials_;
 };

@@ -19,8 +19,7 @@ struct CrossoverArgs {
   int families;
   int earlier_families;  // how many bred the population's children; 0 if those are founders
   int siblings;          // the most donors that are siblings
-  int first_donor;       // a long order takes a dispatch for each donor
-  int end_donor;
+  int donors;
   int largest_component;
 };
 
@@ -52,19 +51,20 @@ DEVICE void cross_row(Team team, const CrossoverArgs& args, Job job) {
   const int length = problem.nodes + 1;
   int* order = row_of(args.orders, job.item, length);
   const int elite = args.ranking[job.item % args.families];
-  if (args.first_donor == 0) copy_numbers(team, row_of(args.parents, elite, length), length, order);
+  if (!job.resumes()) copy_numbers(team, row_of(args.parents, elite, length), length, order);
+  const int first = job.since(args.donors), end = job.until(args.donors);
+  if (!args.donors) return;
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job);
+  if (first == end) return;
+  Arena arena(args.workspace, job);
+  PartitionCrossover<Times> crossover(team, problem, stretch, order, arena);
   const auto rolls = philox(args.seed, kParents, job.item, 0);
-  i64 cost = kWorstCost;
-  for (int donor = args.first_donor; donor < args.end_donor; ++donor) {
+  for (int donor = first; donor < end; ++donor) {
     const int row = donor_row(args, elite, donor, rolls);
-    if (row < 0) continue;
-    const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
-    const PartitionCrossover<Times> crossover(problem, stretch, args.workspace, job);
-    if (cost == kWorstCost) cost = crossover.price(team, order);
     const int largest = donor < args.siblings ? length : args.largest_component;
     // Components that gain nothing stay out: they would make siblings differ all over the tour.
-    cost = crossover.cross(team, order, row_of(args.parents, row, length), largest, 1, cost);
+    if (row >= 0) crossover.cross(team, row_of(args.parents, row, length), largest, 1);
   }
 }
 
-ROUTING_KERNEL(crossover, CrossoverArgs, cross_row)
+ROUTING_KERNEL(TEAM_KERNEL, crossover, CrossoverArgs, cross_row)

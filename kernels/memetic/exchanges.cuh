@@ -15,7 +15,7 @@ template <class Times>
 class Exchanges {
  public:
   DEVICE Exchanges(Team team, const Problem& problem, const Stretch& stretch, const int* order,
-                   bool sweep, u32 roll, Arena& arena)
+                   bool sweep, u32 roll, Job job, Arena& arena)
       : times_(problem),
         symmetric_(problem.symmetric),
         size_(stretch.length - stretch.whole),
@@ -23,8 +23,16 @@ class Exchanges {
         nodes_(arena.take(size_)),
         links_(arena.take(size_ * kLinks)),
         link_times_(arena.take(size_ * kLinks)),
-        ring_(team, size_, arena),
-        agenda_(team, size_, sweep, below(roll, size_), arena) {
+        ring_(team, size_, job, arena),
+        agenda_(team, size_, sweep, below(roll, size_), job, arena),
+        paused_(arena.take<Paused>(1)) {
+    if (job.resumes()) {
+      ring_.resume(paused_->ring);
+      agenda_.resume(paused_->agenda);
+      steps_ = paused_->steps;
+      kicks_ = paused_->kicks;
+      return;
+    }
     for (int tag = team.lane; tag < size_; tag += team.size) {
       const int node = nodes_[tag] = order[tag];
       int kept = tag * kLinks;
@@ -42,10 +50,17 @@ class Exchanges {
 
   DEVICE int steps_taken() const { return steps_; }
 
+  // Keeps in the scratch memory what a job that resumes will need.
+  DEVICE void pause(Team team) const {
+    team.sync();
+    if (team.lane == 0) *paused_ = {ring_.mark(), agenda_.mark(), steps_, kicks_};
+  }
+
   // Improves the tour until the agenda is empty or `limit` steps are taken. Returns the gain.
-  DEVICE i64 descend(Team team, int limit, bool keep_journal) {
+  // From `pause` steps on it starts nothing new, and leaves the agenda as it is.
+  DEVICE i64 descend(Team team, int limit, bool keep_journal, int pause = 0x7fffffff) {
     i64 gain = 0;
-    while (!agenda_.empty()) {
+    while (!agenda_.empty() && steps_ < pause) {
       const int tag = agenda_.take(team);
       if (!keep_journal) ring_.forget();
       for (int side = 0; side <= symmetric_ && steps_ < limit && ring_.has_room(3 * kDeepestChain);
@@ -62,7 +77,7 @@ class Exchanges {
   // A double bridge between nearby nodes, then a descent. Both are undone if the tour grew.
   DEVICE void kick(Team team, Stream stream, int limit) {
     int cuts[4];
-    if (!choose_cuts(stream, cuts)) return;
+    if (!choose_cuts(Stream{stream.at(++kicks_)}, cuts)) return;
     int heads[4];
     i64 gain = 0;
     for (int index = 0; index < 4; ++index) heads[index] = ring_.next(cuts[index]);
@@ -88,6 +103,13 @@ class Exchanges {
 
  private:
   enum Form { kTwoOpt, kTwoReversals, kSwapPieces, kReverseBoth };
+
+  struct Paused {
+    Ring::Mark ring;
+    Agenda::Mark agenda;
+    int steps;
+    int kicks;
+  };
 
   struct Step {
     int t3, t4, t5, t6;
@@ -232,6 +254,7 @@ class Exchanges {
   int *nodes_, *links_, *link_times_;
   Ring ring_;
   Agenda agenda_;
+  Paused* paused_;
   int added_[2 * kDeepestChain];
-  int steps_ = 0;
+  int steps_ = 0, kicks_ = 0;
 };

@@ -1,26 +1,32 @@
-// Takes from a reheated order the components that gain, or all of it if that is better still.
+// Takes from other versions of each stretch the components that gain, or a whole version if that
+// is better still. They are a child's reheated copy or, for a long order, its siblings.
 // A warp does one stretch, as in memetic/crossover.cu.
 #include "memetic/components.cuh"
 
 struct KeepGainsArgs {
   Problem problem;
-  const int* reheated;
+  const int* versions;  // an order's are the `count` rows from its own row on
   int* orders;
   Decomposition decomposition;
   Workspace workspace;
+  int count;
+  int least_gain;
 };
 
 template <class Times>
 DEVICE void keep_stretch_gains(Team team, const KeepGainsArgs& args, Job job) {
   const Problem& problem = args.problem;
-  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
-  if (stretch.trivial()) return;
-  const PartitionCrossover<Times> crossover(problem, stretch, args.workspace, job);
-  int* order = stretch.within(args.orders, problem);
-  const int* reheated = stretch.within(args.reheated, problem);
-  const i64 cost =
-      crossover.cross(team, order, reheated, stretch.length, 0, crossover.price(team, order));
-  if (crossover.price(team, reheated) < cost) crossover.adopt(team, reheated, order);
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job);
+  const int first = job.since(args.count), end = job.until(args.count);
+  if (stretch.trivial() || first == end) return;
+  Arena arena(args.workspace, job);
+  PartitionCrossover<Times> crossover(team, problem, stretch, stretch.within(args.orders, problem),
+                                      arena);
+  for (int number = first; number < end; ++number) {
+    const int* version = stretch.within(row_of(args.versions, number, problem.nodes + 1), problem);
+    crossover.cross(team, version, stretch.length, args.least_gain);
+    crossover.offer(team, version, 1);
+  }
 }
 
-ROUTING_KERNEL(keep_gains, KeepGainsArgs, keep_stretch_gains)
+ROUTING_KERNEL(TEAM_KERNEL, keep_gains, KeepGainsArgs, keep_stretch_gains)

@@ -11,25 +11,26 @@ struct LinKernighanArgs {
   Decomposition decomposition;
   Workspace workspace;
   Seed seed;
-  int steps;  // the dispatch's work per stretch
+  int steps;  // the work per stretch
   int sweep;  // whether to descend from every node before the first kick
 };
 
 template <class Times>
 DEVICE void shorten_stretch(Team team, const LinKernighanArgs& args, Job job) {
   const Problem& problem = args.problem;
-  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job);
   if (stretch.trivial()) return;
   Arena arena(args.workspace, job);
   int* order = stretch.within(args.orders, problem);
   const Stream stream = open_stream(args.seed, kMoves, job.item);
   Exchanges<Times> search(team, problem, stretch, order, args.sweep, static_cast<u32>(stream.at(0)),
-                          arena);
-  const int steps = share_of(args.steps, stretch, args.decomposition);
-  search.descend(team, args.steps, false);
-  for (int kick = 1; search.steps_taken() < steps; ++kick)
-    search.kick(team, Stream{stream.at(kick)}, args.steps);
-  search.write(team, stretch, order);
+                          job, arena);
+  const int pause = job.until(args.steps);
+  const int steps = lesser(pause, share_of(args.steps, stretch, args.decomposition));
+  search.descend(team, args.steps, false, pause);
+  while (search.steps_taken() < steps) search.kick(team, stream, args.steps);
+  if (job.finishes()) return search.write(team, stretch, order);
+  search.pause(team);
 }
 
-ROUTING_KERNEL(lin_kernighan, LinKernighanArgs, shorten_stretch)
+ROUTING_KERNEL(TEAM_KERNEL, lin_kernighan, LinKernighanArgs, shorten_stretch)

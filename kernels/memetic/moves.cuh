@@ -10,16 +10,20 @@ struct Piece {
   int to;
 
   DEVICE bool reversed() const { return to < from; }
+  DEVICE int low() const { return lesser(from, to); }
+  DEVICE int high() const { return greater(from, to); }
   DEVICE int length() const { return (to < from ? from - to : to - from) + 1; }
   DEVICE int at(int index) const { return to < from ? from - index : from + index; }
 };
+
+inline constexpr int kMostPieces = 3;
 
 // The new order is the old one up to `before`, the pieces, and the old one from `after` on.
 struct Move {
   int count;  // of pieces; 0 means no move
   int before;
   int after;
-  Piece pieces[3];
+  Piece pieces[kMostPieces];
 };
 
 DEVICE Move move_from(Team team, int lane, const Move& mine) {
@@ -79,41 +83,52 @@ DEVICE Move three_cuts(int cut_a, int cut_b, int cut_c, int side_a, int side_b, 
       {{position(entry), position(opposite(entry))}, {position(opposite(exit)), position(exit)}}};
 }
 
+enum MoveKind : int { kShift, kOrOpt, kSwap, kTwoOpt, kThreeOpt };
+
+// The kinds take turns, for so many of every 16; the rest are three-cut moves.
+template <int kShifts, int kOrOpts, int kSwaps, int kTwoOpts>
+DEVICE MoveKind kind_at(int turn) {
+  const int at = turn % 16 - kShifts;
+  return static_cast<MoveKind>((at >= 0) + (at >= kOrOpts) + (at >= kOrOpts + kSwaps) +
+                               (at >= kOrOpts + kSwaps + kTwoOpts));
+}
+
 // A stretch's order while it is being changed.
 struct Arrangement {
   Stretch stretch;
   int* nodes;      // by position
   int* positions;  // by tag
 
-  // The position of a random neighbour, most often a near one, or -1 if it is in another stretch.
-  DEVICE int neighbour(const Problem& problem, int node, Bits& bits) const {
+  // The position of one of a node's `reach` nearest, most often a near one, or -1 if it is in
+  // another stretch.
+  DEVICE int neighbour(const Problem& problem, int node, int reach, Bits& bits) const {
     const int roll = bits.take(6);
-    const int other = problem.near[node * kNear + roll * (roll + 32) * kNear / (64 * 96)];
+    const int other = problem.near[node * kNear + roll * (roll + 32) * reach / (64 * 96)];
     const int tag = stretch.tag_of(other);
     if (other == 0 && stretch.whole && roll % 2) return stretch.length - 1;
     return stretch.holds(tag) ? positions[tag] : -1;
   }
 
-  // `kind` runs from 0 to 15. Neighbouring draws share it, so that lanes do not diverge.
-  DEVICE Move draw(const Problem& problem, int kind, int at, Bits& bits) const {
-    const int other = neighbour(problem, nodes[at], bits);
+  // Neighbouring draws should share their kind, so that lanes do not diverge.
+  DEVICE Move draw(const Problem& problem, MoveKind kind, int at, int reach, Bits& bits) const {
+    const int other = neighbour(problem, nodes[at], reach, bits);
     if (other < 0) return {};
     const int side = bits.take(1), other_side = bits.take(1);
     Move move;
-    if (kind < 2) {
+    if (kind == kShift) {
       move = relocation({at, at}, other - other_side);
-    } else if (kind < 6) {
+    } else if (kind == kOrOpt) {
       const int roll = bits.take(4), extra = 1 + roll * roll / 40;
       const int tip = side ? at + extra : at - extra;
       move = relocation(other_side ? Piece{tip, at} : Piece{at, tip}, other - other_side);
-    } else if (kind < 7) {
+    } else if (kind == kSwap) {
       move = swap_of(at, side ? other : other + 1 - 2 * other_side);
-    } else if (kind < 11) {
+    } else if (kind == kTwoOpt) {
       move = reversal(at - side, other - side);
     } else {
       const int loose = other + 1 - 2 * other_side;
       if (!stretch.holds(loose)) return {};
-      const int third = neighbour(problem, nodes[loose], bits), third_side = bits.take(1);
+      const int third = neighbour(problem, nodes[loose], reach, bits), third_side = bits.take(1);
       if (third < 0) return {};
       move = three_cuts(at - side, other - other_side, third - third_side, side, other_side,
                         third_side);
@@ -140,9 +155,12 @@ struct Arrangement {
   }
 };
 
-DEVICE Arrangement arrange(Team team, const Stretch& stretch, const int* order, Arena& arena) {
+// Takes 2 numbers per position. A job that resumes finds them as they were left.
+template <class AnyTeam>
+DEVICE Arrangement arrange(AnyTeam team, const Stretch& stretch, const int* order, Job job,
+                           Arena& arena) {
   const Arrangement arrangement{stretch, arena.take(stretch.length), arena.take(stretch.length)};
-  for (int at = team.lane; at < stretch.length; at += team.size) {
+  for (int at = team.lane; at < stretch.length && !job.resumes(); at += team.size) {
     arrangement.nodes[at] = order[at];
     arrangement.positions[at] = at;
   }

@@ -1,7 +1,8 @@
 // Simulated annealing of short stretches, with every move priced by a whole split. It is slower
 // than memetic/anneal.cu, but it sees same-stop sorties, and it returns the best order that it met.
 // A warp polishes one stretch of at most kShortOrder positions, and a thread prices one move in
-// its own local memory. The chain is followed as in memetic/anneal.cu. Scratch: 3 numbers per
+// its own local memory. The warp makes the first of 32 consecutive moves that is accepted and goes
+// on from there, which is the very chain that one CPU thread follows. Scratch: 3 numbers per
 // position.
 #include "memetic/moves.cuh"
 
@@ -14,6 +15,12 @@ struct PolishArgs {
   Cooling cooling;
 };
 
+// All that a paused polish keeps, besides its order.
+struct Polishing {
+  i64 best;
+  int next;
+};
+
 template <class Times>
 DEVICE i64 makespan_after(const Problem& problem, const Arrangement& order, const Move& move) {
   int moved[kShortOrder];
@@ -21,28 +28,32 @@ DEVICE i64 makespan_after(const Problem& problem, const Arrangement& order, cons
   const Path path{moved, order.stretch.length, order.stretch.bonus};
   for (int at = 0; at < path.length; ++at) moved[at] = order.nodes[at];
   order.write_moved(Solo{}, move, moved);
-  return split_part<Times>(Solo{}, problem, path, 0, path.length, false, labels);
+  return split<Times>(Solo{}, problem, path, false, labels);
 }
 
 template <class Times>
 DEVICE void polish_stretch(Team team, const PolishArgs& args, Job job) {
   const Problem& problem = args.problem;
-  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job.item);
+  const Stretch stretch = enter_stretch(team, problem, args.decomposition, args.orders, job);
   if (stretch.trivial()) return;
   Arena arena(args.workspace, job);
-  const Arrangement order = arrange(team, stretch, stretch.within(args.orders, problem), arena);
+  const Arrangement order =
+      arrange(team, stretch, stretch.within(args.orders, problem), job, arena);
   int* moved = arena.take(stretch.length);
   int* result = stretch.within(args.orders, problem);
   const int movable = stretch.last - stretch.first + 1;
   const Stream stream = open_stream(args.seed, kPolish, job.item);
-  i64 current = makespan_after<Times>(problem, order, Move{}), best = current;
+  Polishing* paused = arena.take<Polishing>(1);
+  i64 current = makespan_after<Times>(problem, order, Move{});
+  i64 best = job.resumes() ? paused->best : current;
+  int next = job.resumes() ? paused->next : 0;
 
-  for (int next = 0; next < args.cooling.moves;) {
+  while (next < job.until(args.cooling.moves)) {
     const int mine = next + team.lane;
     Bits bits{stream.at(mine)};
     const int at = stretch.first + bits.pick(movable);
     const int allowed = tolerance(args.cooling.at(mine), problem.spacing[order.nodes[at]], bits);
-    const Move move = order.draw(problem, mine / 4 % 16, at, bits);
+    const Move move = order.draw(problem, kind_at<2, 4, 1, 4>(mine / 4), at, kNear, bits);
     const i64 cost = move.count && mine < args.cooling.moves
                          ? makespan_after<Times>(problem, order, move)
                          : kWorstCost;
@@ -65,6 +76,8 @@ DEVICE void polish_stretch(Team team, const PolishArgs& args, Job job) {
     }
     next += lane + 1;
   }
+  team.sync();
+  if (team.lane == 0) *paused = {best, next};
 }
 
-ROUTING_KERNEL(polish, PolishArgs, polish_stretch)
+ROUTING_KERNEL(TEAM_KERNEL, polish, PolishArgs, polish_stretch)

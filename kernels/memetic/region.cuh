@@ -2,38 +2,31 @@
 #pragma once
 #include "memetic/moves.cuh"
 
-struct Region {
-  const int* tags;
-  int size;
-};
-
+// Fills `tags` with about `wanted` customers, and returns how many. `distances` is scratch.
 template <class Times>
-DEVICE Region choose_region(Team team, const Problem& problem, const Arrangement& order, int wanted,
-                            u32 roll, Arena& arena) {
+DEVICE int choose_region(Block block, const Problem& problem, const Arrangement& order, int wanted,
+                         u32 roll, int* tags, int* distances) {
   const Times times(problem);
   const int first = order.stretch.first, count = order.stretch.last - first + 1;
   const int centre = order.nodes[first + below(roll, count)];
-  int *tags = arena.take(count), *distances = arena.take(count);
-  // A thread reads only the distances that it wrote.
-  for (int index = team.lane; index < count; index += team.size) {
-    distances[index] = times.drone(centre, order.nodes[first + index]);
-  }
+  // A thread has a run of positions, and reads only the distances that it wrote.
+  const int each = (count + block.size - 1) / block.size;
+  const int begin = block.lane * each, end = lesser(count, begin + each);
+  const auto within = [&](int radius) {
+    int inside = 0;
+    for (int index = begin; index < end; ++index) inside += distances[index] <= radius;
+    return inside;
+  };
+  for (int index = begin; index < end; ++index)
+    distances[index] = wanted < count ? times.drone(centre, order.nodes[first + index]) : 0;
   // The least radius that holds enough of them, found bit by bit.
   int radius = 0;
-  for (int bit = 1 << 30; bit; bit /= 2) {
-    int inside = 0;
-    for (int index = team.lane; index < count; index += team.size)
-      inside += distances[index] < radius + bit;
-    if (team.sum(inside) < wanted) radius += bit;
+  for (int bit = wanted < count ? 1 << 30 : 0; bit; bit /= 2) {
+    if (block.sum(within(radius + bit - 1)) < wanted) radius += bit;
   }
-  int size = 0;
-  for (int base = 0; base < count; base += team.size) {
-    const int index = base + team.lane;
-    const bool inside = index < count && distances[index] <= radius;
-    const u32 votes = team.vote(inside);
-    if (inside) tags[size + count_bits(votes & ((1u << team.lane) - 1))] = first + index;
-    size += count_bits(votes);
+  int place = block.sum_before(within(radius));
+  for (int index = begin; index < end; ++index) {
+    if (distances[index] <= radius) tags[place++] = first + index;
   }
-  team.sync();
-  return {tags, size};
+  return block.sum(within(radius));
 }

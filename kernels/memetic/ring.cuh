@@ -12,12 +12,13 @@ class Ring {
     bool mirrored;
   };
 
-  DEVICE Ring(Team team, int size, Arena& arena)
+  DEVICE Ring(Team team, int size, Job job, Arena& arena)
       : size_(size),
         tags_(arena.take(size)),
         places_(arena.take(size)),
         journal_(arena.take(2 * kJournal)) {
-    for (int at = team.lane; at < size; at += team.size) tags_[at] = places_[at] = at;
+    for (int at = team.lane; at < size && !job.resumes(); at += team.size)
+      tags_[at] = places_[at] = at;
     team.sync();
   }
 
@@ -53,6 +54,10 @@ class Ring {
   }
 
   DEVICE Mark mark() const { return {entries_, mirrored_}; }
+  DEVICE void resume(Mark mark) {
+    entries_ = mark.entries;
+    mirrored_ = mark.mirrored;
+  }
   DEVICE bool has_room(int reversals) const { return entries_ + reversals <= kJournal; }
   DEVICE void forget() { entries_ = 0; }
   DEVICE void rewind(Team team, Mark mark) {
@@ -88,17 +93,27 @@ class Ring {
 // The tags whose surroundings have changed since a search last started from them.
 class Agenda {
  public:
-  DEVICE Agenda(Team team, int size, bool full, int start, Arena& arena)
+  DEVICE Agenda(Team team, int size, bool full, int start, Job job, Arena& arena)
       : size_(size),
         queue_(arena.take(size)),
         listed_(arena.take(size)),
         head_(start),
         count_(full ? size : 0) {
-    for (int tag = team.lane; tag < size; tag += team.size) {
+    for (int tag = team.lane; tag < size && !job.resumes(); tag += team.size) {
       queue_[tag] = tag;
       listed_[tag] = full;
     }
     team.sync();
+  }
+
+  struct Mark {
+    int head;
+    int count;
+  };
+  DEVICE Mark mark() const { return {head_, count_}; }
+  DEVICE void resume(Mark mark) {
+    head_ = mark.head;
+    count_ = mark.count;
   }
 
   DEVICE bool empty() const { return count_ == 0; }

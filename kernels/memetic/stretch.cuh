@@ -13,23 +13,23 @@ struct Decomposition {
   int offset;
 };
 
-// Scratch memory, a row of each per slot.
+// Scratch memory, a row for each slot.
 struct Workspace {
-  Label* labels;
   int* numbers;
-  int labels_each;
   int numbers_each;
 };
 
-// Hands out a slot's numbers as arrays.
+// Hands out a slot's numbers as arrays, each rounded up to a multiple of 8 numbers.
 struct Arena {
   int* next;
 
   DEVICE Arena(const Workspace& space, Job job)
       : next(row_of(space.numbers, job.slot, space.numbers_each)) {}
-  DEVICE int* take(int count) {
-    next += count;
-    return next - count;
+  template <class T = int>
+  DEVICE T* take(int count) {
+    T* taken = reinterpret_cast<T*>(next);
+    next += (count * static_cast<int>(sizeof(T)) + 31) / 32 * 8;
+    return taken;
   }
 };
 
@@ -72,10 +72,11 @@ DEVICE Stretch find_stretch(const Problem& problem, const Decomposition& decompo
 }
 
 // Finds the stretch, and if it is a whole order locates its nodes, which saves a dispatch.
-DEVICE Stretch enter_stretch(Team team, const Problem& problem, const Decomposition& decomposition,
-                             const int* orders, int item) {
-  const Stretch stretch = find_stretch(problem, decomposition, item);
-  if (stretch.whole) {
+template <class AnyTeam>
+DEVICE Stretch enter_stretch(AnyTeam team, const Problem& problem,
+                             const Decomposition& decomposition, const int* orders, Job job) {
+  const Stretch stretch = find_stretch(problem, decomposition, job.item);
+  if (stretch.whole && !job.resumes()) {
     const int* order = stretch.within(orders, problem);
     int* homes = row_of(decomposition.homes, stretch.row, problem.nodes);
     for (int at = team.lane; at < problem.nodes; at += team.size) homes[order[at]] = at;
@@ -91,13 +92,15 @@ DEVICE int share_of(int work, const Stretch& stretch, const Decomposition& decom
                           (decomposition.period - decomposition.margin));
 }
 
-DEVICE void copy_numbers(Team team, const int* source, int count, int* target) {
-  for (int at = team.lane; at < count; at += team.size) target[at] = source[at];
+template <class AnyTeam>
+DEVICE void copy_numbers(AnyTeam team, const int* source, int count, int* target) {
+  copy_row(team, source, count, target);
   team.sync();
 }
 
 // Copies the positions that are this stretch's alone: of a whole order, the depots too.
-DEVICE void store_stretch(Team team, const Stretch& stretch, const int* source, int* target) {
+template <class AnyTeam>
+DEVICE void store_stretch(AnyTeam team, const Stretch& stretch, const int* source, int* target) {
   const int first = stretch.first - stretch.whole, last = stretch.last + stretch.whole;
   copy_numbers(team, source + first, last - first + 1, target + first);
 }

@@ -1,6 +1,6 @@
 // Writes improved orders back as evenly spaced keys, which sort into the same orders.
 // A warp writes one chromosome and a thread one key. Orders are framed (see
-// population/sort_keys.cu).
+// population/sorting.cuh).
 #include "common/types.cuh"
 
 struct WriteKeysArgs {

@@ -1,9 +1,10 @@
 // The times along a few consecutive nodes of an order, for the greedy decoder. A GPU thread takes
-// one customer at a time. A CPU thread takes many, and each loop here becomes vector instructions.
+// a few customers, in registers. A CPU thread takes many, and each loop here becomes vector
+// instructions.
 #pragma once
 #include "routing/problem.cuh"
 
-constexpr int kMostCustomers = Team::size == 1 ? 256 : 1;
+constexpr int kMostCustomers = Team::size == 1 ? 256 : kSignsAtOnce;
 // Loops run on to a multiple of this, through extra stops at the depot, and so have no remainder.
 constexpr int kStride = Team::size == 1 ? 16 : 1;
 
@@ -28,12 +29,12 @@ struct Chunk {
   int customers;
 
   DEVICE Chunk(const int* nodes, int how_many) : customers(how_many) {
-    for (int at = 0; at < stops_for(count()); ++at) stops[at] = at < count() + 2 ? nodes[at] : 0;
+    for (int at = 0; at < stops_for(count()); ++at) stops[at] = at < customers + 2 ? nodes[at] : 0;
     truck[padded(count())] = drone[padded(count())] = 0;
   }
 
   // A constant on a GPU, so that the arrays stay in registers.
-  DEVICE int count() const { return kMostCustomers == 1 ? 1 : customers; }
+  DEVICE int count() const { return Team::size == 1 ? customers : kMostCustomers; }
 };
 
 // Fills `found` with the entries of `table` at index_of(0) ... index_of(count - 1).

@@ -109,9 +109,9 @@ class PointTimes {
 
 // The device build defines ONLY_TIMES, so that a run compiles just what it uses.
 #ifdef ONLY_TIMES
-#define ROUTING_KERNEL(name, Args, body) TEAM_KERNEL(name, Args, body<ONLY_TIMES>)
+#define ROUTING_KERNEL(KERNEL, name, Args, body) KERNEL(name, Args, body<ONLY_TIMES>)
 #else
-#define ROUTING_KERNEL(name, Args, body)                 \
-  TEAM_KERNEL(name##_TableTimes, Args, body<TableTimes>) \
-  TEAM_KERNEL(name##_PointTimes, Args, body<PointTimes>)
+#define ROUTING_KERNEL(KERNEL, name, Args, body)    \
+  KERNEL(name##_TableTimes, Args, body<TableTimes>) \
+  KERNEL(name##_PointTimes, Args, body<PointTimes>)
 #endif

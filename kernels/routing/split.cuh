@@ -79,20 +79,19 @@ DEVICE void push_same_stop(const Problem& problem, const Times& times, const Pat
   }
 }
 
-// Labels the positions from `first` up to `end`; those before `first` must have their labels.
-// Returns the makespan up to the last of them.
+// Labels every position, and returns the makespan.
 template <class Times, class AnyTeam>
-DEVICE_CALL i64 split_part(AnyTeam team, const Problem& problem, Path path, int first, int end,
-                           bool exhaustive, Label* labels) {
+DEVICE_CALL i64 split(AnyTeam team, const Problem& problem, Path path, bool exhaustive,
+                      Label* labels) {
   const Times times(problem);
   const bool same_stop = problem.rules.same_stop;
   team.sync();
-  if (same_stop && first == 0) {
+  if (same_stop) {
     for (int at = team.lane; at < path.length; at += team.size) labels[at].gain = 0;
     team.sync();
   }
   Label label = first_label(path.order[0], path.bonus);
-  for (int at = first; at < end; ++at) {
+  for (int at = 0; at < path.length; ++at) {
     if (at) {
       const Prefix prefix{labels + at - 1, lesser(at, kLongestSortie) - 1, path.bonus};
       const i64 known = same_stop ? greater(prefix.carried(), labels[at].gain) : prefix.carried();
@@ -120,5 +119,5 @@ DEVICE i64 driving_time(AnyTeam team, const Problem& problem, const int* order, 
 template <class Times, class AnyTeam>
 DEVICE i64 makespan_of(AnyTeam team, const Problem& problem, Path path, Label* labels) {
   if (!problem.has_drone) return driving_time<Times>(team, problem, path.order, path.length);
-  return split_part<Times>(team, problem, path, 0, path.length, path.length <= kShortOrder, labels);
+  return split<Times>(team, problem, path, path.length <= kShortOrder, labels);
 }

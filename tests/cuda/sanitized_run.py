@@ -8,20 +8,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpu_brkga.devices import pacing
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.prepare import ticks
+from gpu_brkga.search import routing, sorting
 from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu
-from tests.search.operations import argsort, awkward_keys, opened
+from tests.search.operations import argsort, awkward_keys, decode, generations, opened
 from tests.support import uniform
 
 TINY = Parameters(
     founding_steps=2,
-    steps_per_dispatch=30,
+    starting_steps=1,
+    child_steps=30,
     region=12,
     region_moves=10,
     polish_moves=3,
@@ -47,19 +50,37 @@ def solves():
     yield uniform(7, rules="agatz"), memetic
     yield uniform(40, no_drone=True), memetic
     yield with_an_island(60), replace(memetic, population=2)
+    yield uniform(129), replace(memetic, population=2, effort=1)
     ticks.MOST_NODES_TABULATED = 0
     yield uniform(130), paper
+    sorting.MOST_ON_CHIP = 100
+    yield uniform(50), paper
     yield with_an_island(41), replace(memetic, population=2)
 
 
+def large_operations():
+    """The far side of the sizes at which sorting, ranking and splitting change their ways."""
+    device = opened("cuda")
+    argsort(device, awkward_keys(3, 2049)[:1])
+    generations(device, 257, 1)
+    routing.LONGEST_SECTION = 40
+    decode(device, uniform(100), [range(1, 101)], "split")
+
+
 def main(sanitizer, old="", new=""):
+    # Longer work then pauses, at the same places however slow the sanitizer is.
+    pacing.Pacer._allowed = lambda *_: 100.0
     gpu = Gpu(seed=1, sanitizer=sanitizer)
     with gpu.plugged_in(pooled=False):
         gpu.plant(old, new)
         for instance, settings in solves():
-            request = Request(settings, Stopping(generations=2), Choice("cuda"), parameters=TINY)
+            # The one long order is whole, so that two warps anneal it and trials are incremental.
+            parameters = replace(TINY, longest_stretch=200) if instance.customers == 129 else TINY
+            request = Request(
+                settings, Stopping(generations=2), Choice("cuda"), parameters=parameters
+            )
             solve_request(instance, request)
-        argsort(opened("cuda"), awkward_keys(3, 4097)[:1])
+        large_operations()
     print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))
 
 

@@ -6,7 +6,6 @@ import pytest
 import gpu_brkga as gb
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import Case, cases
-from gpu_brkga.search import routing
 from gpu_brkga.search.settings import Settings
 from tests.emulator.gpu import Gpu
 from tests.oracle import RULES, random_case
@@ -14,31 +13,18 @@ from tests.search.operations import argsort, awkward_keys, decode, generations, 
 from tests.support import uniform
 
 MEMETIC = Settings("default", seed=2, population=3, effort=2)
-# Both sides of: one warp, the whole polish, the exhaustive split, a mutant's deal of genes, the
-# tables, an offspring's deal, one block's pairs, and the sort in shared memory.
-EDGES = [
-    1,
-    2,
-    3,
-    18,
-    19,
-    24,
-    25,
-    31,
-    32,
-    33,
-    128,
-    129,
-    149,
-    150,
-    256,
-    257,
-    1023,
-    1024,
-    1025,
-    4096,
-    4097,
-]
+
+
+def both_sides(*largest):
+    return [size + step for size in largest for step in (0, 1)]
+
+
+# The largest sizes for: one warp, 32 buckets, a mutant's deal of genes, the tables, a warp's greedy
+# chunks and an offspring's deal, an order on the chip, and a sort on the chip.
+EDGES = [1, 2, 3, 31, *both_sides(32, 47, 128, 149, 256, 1535, 2048)]
+# For: the whole polish, a polish in one stretch, the exhaustive split, exact trials, one warp to an
+# annealing, one stretch, one tour's stretch, the tables, and one section of the split.
+MEMETIC_EDGES = [1, 2, 3, *both_sides(18, 24, 31, 126, 128, 300, 400, 1023, 2047)]
 
 
 @pytest.mark.parametrize("case", cases(), ids=lambda case: case.name)
@@ -58,7 +44,7 @@ def test_the_papers_preset_agrees_at_every_edge_of_size(cuda, customers):
     )
 
 
-@pytest.mark.parametrize("customers", [*EDGES[:10], 300, 301, 400, 401, 1023, 1025, 1101])
+@pytest.mark.parametrize("customers", MEMETIC_EDGES)
 def test_the_default_preset_agrees_at_every_edge_of_size(cuda, customers):
     case = Case("", uniform(customers, rules="agatz" if customers < 100 else "murray"), MEMETIC)
     assert case.plan_on(Choice("cuda")) == case.plan_on(Choice("cpu"))
@@ -70,15 +56,15 @@ def test_the_sort_breaks_ties_by_index(cuda, genes):
     assert (argsort(opened("cuda"), keys) == np.argsort(keys, kind="stable")).all()
 
 
-@pytest.mark.parametrize(("rows", "genes"), [(2, 1), (7, 31), (33, 130), (1025, 2)])
+@pytest.mark.parametrize(
+    ("rows", "genes"), [(2, 1), (7, 31), (33, 130), (256, 2), (257, 2), (4096, 1), (4097, 1)]
+)
 def test_breeding_and_ranking_match_numpy(cuda, rows, genes):
     assert generations(opened("cuda"), rows, genes) == generations(opened("numpy"), rows, genes)
 
 
 @pytest.mark.parametrize("rules", RULES)
-@pytest.mark.parametrize("part", [4, routing.SPLIT_PART])
-def test_the_split_matches_brute_force_in_one_launch_or_many(cuda, monkeypatch, rules, part):
-    monkeypatch.setattr(routing, "SPLIT_PART", part)
+def test_the_split_matches_brute_force(cuda, rules):
     orders = [np.random.default_rng(seed).permutation(9) + 1 for seed in range(19)]
     case = random_case(5, 9, rules, kinds=("any", "any", "truck"))
     assert decode(opened("cuda"), case.instance(), orders, "split").tolist() == [

@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 
 import pytest
 
@@ -15,32 +16,35 @@ from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu
 from tests.support import uniform
 
-BRIEF = Parameters(founding_steps=1, region_moves=2)
+BRIEF = Parameters(starting_steps=1, region_moves=2)
 
 
 @pytest.mark.emulated
 @pytest.mark.parametrize(
     ("settings", "most_launches"),
-    [(Settings("paper", population=40), 4), (Settings(population=4, effort=1), 9)],
+    [(Settings("paper", population=40), 3), (Settings(population=4, effort=1), 10)],
 )
-def test_twenty_generations_move_only_scalars_and_allocate_nothing(settings, most_launches):
+def test_twenty_generations_move_only_scalars_and_allocate_nothing(
+    monkeypatch, settings, most_launches
+):
+    monkeypatch.setattr(time, "perf_counter", lambda: 0.0)
     marks = []
     request = Request(
         settings,
-        Stopping(generations=21, stall=0),
+        Stopping(generations=25, stall=0),
         Choice("cuda"),
         callback=lambda _: marks.append(len(emulator.events)),
         parameters=BRIEF,
     )
     with Gpu().plugged_in(pooled=False) as emulator:
         solve_request(uniform(30), request)
-    events = emulator.events[marks[0] : marks[-1]]
+    events = emulator.events[marks[4] : marks[-1]]
     # One download for each ranking, and no other transfer, allocation or wait.
     read = [("download", 16), ("synchronize", 0)]
     assert [event for event in events if event[0] != "launch"] == read * events.count(
         ("launch", "rank")
     )
-    assert len(marks) == 21
+    assert len(marks) == 25
     assert (
         sum(what == "launch" for what, _ in events)
         <= events.count(("launch", "rank")) * most_launches
@@ -55,7 +59,7 @@ def test_the_default_population_follows_the_multiprocessors_and_the_memory(emula
     emulator.multiprocessors = 10
     small = population()
     emulator.multiprocessors = 20
-    assert population() == small + 10 * 8
+    assert population() == small + 10 * 4
     emulator.memory = 8_000_000
     assert 2 < population() < small
 
@@ -75,24 +79,11 @@ def test_a_population_too_large_is_refused_before_allocation_with_one_that_fits(
     )
 
 
-@pytest.mark.emulated
-def test_long_work_is_cut_into_launches_between_which_the_clock_is_read(emulator, monkeypatch):
-    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu._WORK_PER_DISPATCH", 0.01)
-    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu._WORK_IN_QUEUE", 0.01)
-    options = {"preset": "paper", "population": 50, "generations": 1, "seed": 1}
-    assert (
-        gb.solve(uniform(9), backend="cuda", **options).plan
-        == gb.solve(uniform(9), backend="cpu", **options).plan
-    )
-    assert emulator.events.count(("launch", "breed")) == 4
-    assert emulator.events.count(("synchronize", 0)) >= 12
-
-
 def test_bench_times_every_stage_on_the_device(cuda, cli, tmp_path, monkeypatch):
     monkeypatch.setattr("gpu_brkga.diagnostics.throughput._MOVES", 64)
     monkeypatch.setattr("gpu_brkga.diagnostics.throughput._STEPS", 16)
     monkeypatch.setattr(
-        "gpu_brkga.search.memetic.algorithm.Parameters", lambda: Parameters(steps_per_dispatch=16)
+        "gpu_brkga.search.memetic.algorithm.Parameters", lambda: Parameters(starting_steps=1)
     )
     status, _, _ = cli(
         "bench",

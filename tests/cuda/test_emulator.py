@@ -14,14 +14,14 @@ def launch(body, grid=1, block=64, shared=0):
     import cupy
 
     source = inlined("cuda/target.cuh") + (
-        f'struct Args {{ int* out; }}; extern "C" __global__ void probe(Args args, int first, '
-        f"int count) {{ {body} }}"
+        f'struct Args {{ int* out; }}; extern "C" __global__ void probe(Args args, int) '
+        f"{{ {body} }}"
     )
     out = cupy.empty(65, np.int32)
     out[:1].set(np.zeros(1, np.int32))
     ARGS["out"] = out.data.ptr
     cupy.RawModule(code=source, options=OPTIONS).get_function("probe")(
-        (grid,), (block,), (ARGS, np.int32(0), np.int32(1)), shared_mem=shared
+        (grid,), (block,), (ARGS, np.int32(0)), shared_mem=shared
     )
     return out.get()[1:].tolist()
 

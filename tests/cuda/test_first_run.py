@@ -172,7 +172,8 @@ def test_the_real_cupy_with_no_gpu_falls_back_in_one_line(monkeypatch):
         return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True)
 
     auto, named = (
-        run("solve", EXAMPLE, "--generations", "1", "--backend", name) for name in ("auto", "cuda")
+        run("solve", EXAMPLE, "--time-limit", "999", "--target", "1e9", "--backend", name)
+        for name in ("auto", "cuda")
     )
     assert (
         auto.returncode,

@@ -3,9 +3,11 @@ import mmap
 import numpy as np
 import pytest
 
-from gpu_brkga.devices.cuda.build import OPTIONS, dispatch_shape, source_of
+from gpu_brkga.devices.cuda.build import BATCH, OPTIONS, dispatch_shape, source_of
+from gpu_brkga.devices.pacing import Batch
 from gpu_brkga.devices.signature import signature_of
-from gpu_brkga.search.population import sort_dispatch
+from gpu_brkga.search.sorting import KeySorter
+from tests.search.operations import opened
 
 GENES, ROW = 100, 2**25
 
@@ -22,19 +24,22 @@ def test_a_row_past_two_to_the_31_items_is_found(emulator, monkeypatch):
     import cupy
 
     keys, orders = vast(np.float32), vast(np.int32)
+    sorter = KeySorter(opened("cuda"), GENES, 1)
 
     def launch(kernel, **arguments):
         packed = signature_of(kernel).pack(
             {"keys": keys, "orders": orders, "genes": GENES, **arguments},
             lambda array: array.ctypes.data,
         )
-        blocks, threads, shared = dispatch_shape(sort_dispatch(1, GENES)._replace(kernel=kernel), 1)
+        blocks, threads, shared = dispatch_shape(sorter.dispatch(kernel, 1), 1)
         function = cupy.RawModule(code=source_of(kernel, ""), options=OPTIONS).get_function(kernel)
-        function((blocks,), (threads,), (packed, np.int32(ROW), np.int32(1)), shared_mem=shared)
+        function(
+            (blocks,), (threads,), (packed, np.array([Batch(ROW, 1)], BATCH)), shared_mem=shared
+        )
 
     row = keys[ROW * GENES :][:GENES]
     row[:] = np.linspace(0.9, 0.1, GENES)
-    launch("sort_keys", framed=1)
+    launch("sort_keys", framed=1, sorting=sorter.struct)
     assert orders[-GENES - 2 :].tolist() == [0, *range(GENES, 0, -1), 0]
     launch("write_keys")
     assert row[-1] == 0 and row[0] > 0.98

@@ -3,8 +3,9 @@ import re
 import pytest
 
 from gpu_brkga.devices.cuda import build
+from gpu_brkga.devices.device import Dispatch
 from gpu_brkga.devices.signature import Struct, signature_of
-from gpu_brkga.search.population import SHARED_KEYS, sort_dispatch
+from gpu_brkga.search.sorting import MOST_ON_CHIP
 from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources
 
 pytestmark = pytest.mark.nvrtc
@@ -21,7 +22,7 @@ def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
         pytest.skip("CUDA 13 has dropped it")
     used = resources(kernel, times, architecture)
     _, threads, dynamic = build.dispatch_shape(
-        sort_dispatch(1, SHARED_KEYS)._replace(kernel=kernel), 1
+        Dispatch(kernel, 1, 1, threads=build.LARGEST_BLOCK, shared_bytes=4 * MOST_ON_CHIP), 1
     )
     assert used.spills == 0
     assert used.registers * threads <= 65536
@@ -59,20 +60,23 @@ def test_the_packed_arguments_are_laid_out_as_the_compiler_has_them(kernel, time
     )
     assert parameters == [
         (str(arguments.dtype.alignment), "b8", str(arguments.dtype.itemsize)),
-        ("", "u32", ""),
-        ("", "u32", ""),
+        ("4", "b8", str(build.BATCH.itemsize)),
     ]
     assert "fma.rn.f32" not in ptx
 
 
 def test_python_and_the_kernels_agree_on_their_constants():
+    from gpu_brkga.devices import pacing
+    from gpu_brkga.devices.sources import inlined
     from gpu_brkga.model import assignment
     from gpu_brkga.prepare import neighbours, ticks
+    from gpu_brkga.search.population import MERGED_RUNS
 
     claims = {
         "kWarpsPerBlock": build.WARPS_PER_BLOCK,
         "kLargestBlock": build.LARGEST_BLOCK,
-        "kSharedKeys": SHARED_KEYS,
+        "kParts": pacing.PARTS,
+        "kWays": MERGED_RUNS,
         "kNear": neighbours.NEAR,
         "kLinks": neighbours.LINKS,
         "kBarred": ticks.BARRED,
@@ -80,7 +84,7 @@ def test_python_and_the_kernels_agree_on_their_constants():
         "kShortOrder": assignment.SHORT_ORDER,
         "kReachAfterRun": assignment.REACH_AFTER_RUN,
     }
-    source = build.source_of("decode_split", "TableTimes")
+    source = inlined("cuda/target.cuh", "routing/split.cuh", "population/rank.cu")
     nvrtc(
         source + "".join(f"static_assert({name} == {value});" for name, value in claims.items()),
         "compute_75",

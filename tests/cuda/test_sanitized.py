@@ -58,21 +58,21 @@ def test_every_kernel_runs_clean(sanitizer):
     [
         (
             "address",
-            "population/rank.cu",
-            "gene < args.genes; gene += block.size",
-            "gene <= args.genes; gene += block.size",
+            "common/types.cuh",
+            "at < count; at += team.size) target[at]",
+            "at <= count; at += team.size) target[at]",
             "heap-buffer-overflow",
         ),
         (
             "address",
             "cuda/argsort.cuh",
-            "    shared_words[index] =",
-            "    shared_words[index + 1] =",
+            "words[team.claim(ends + bucket)] =",
+            "words[team.claim(ends + bucket) + 1] =",
             "heap-buffer-overflow",
         ),
         (
             "address",
-            "population/breed.cu",
+            "population/breeding.cuh",
             "drawn[part][group] =",
             "drawn[part + 1][group] =",
             "out of bounds",
@@ -80,8 +80,8 @@ def test_every_kernel_runs_clean(sanitizer):
         (
             "thread",
             "population/rank.cu",
-            "  block.sync();\n  if (block.lane == 0) {",
-            "  if (block.lane == 0) {",
+            "  team.sync();\n  if (team.lane == 0) {\n    args.best",
+            "  if (team.lane == 0) {\n    args.best",
             "data race",
         ),
         (

@@ -8,16 +8,15 @@ SOUND = {
     "keys": np.zeros((2, 4), np.float32),
     "orders": np.zeros((2, 4), np.int32),
     "genes": 4,
-    "framed": 0,
 }
 
 
 def pack(**changes):
-    return signature_of("sort_keys").pack({**SOUND, **changes}, lambda array: array.ctypes.data)
+    return signature_of("write_keys").pack({**SOUND, **changes}, lambda array: array.ctypes.data)
 
 
 def test_arguments_are_packed_in_the_order_of_the_struct():
-    assert pack().item() == (SOUND["keys"].ctypes.data, SOUND["orders"].ctypes.data, 4, 0)
+    assert pack().item() == (SOUND["orders"].ctypes.data, SOUND["keys"].ctypes.data, 4)
 
 
 @pytest.mark.parametrize(

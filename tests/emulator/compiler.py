@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import re
 import subprocess
 import tempfile
 from functools import cache
@@ -41,14 +42,9 @@ def built(text, arguments, suffix):
 def load(source, kernel, sanitizer):
     told = ["-DWITH_TSAN"] if sanitizer == "thread" else []
     scheduler = built((HERE / "scheduler.cpp").read_text(), ["-O2", "-c", *told], ".o")
-    kinds = {
-        "BLOCK": "kLargestBlock",
-        "TEAM": "32 * kWarpsPerBlock",
-        "ROUTING": "32 * kWarpsPerBlock",
-    }
-    bound = next(
-        (most for kind, most in kinds.items() if f"{kind}_KERNEL({kernel}," in source), 1024
-    )
+    kinds = {"BLOCK": "kLargestBlock", "TEAM": "32 * kWarpsPerBlock"}
+    entry = re.search(rf"(BLOCK|TEAM)_KERNEL(?:\(|, ){kernel},", source)
+    bound = kinds[entry[1]] if entry else 1024
     text = f'#include "simt.h"\n#line 1\n{source}\nEMULATE({kernel}, {bound})\n'
     arguments = ["-O1", *SANITIZERS[sanitizer], "-shared", "-Wl,-Bsymbolic", str(scheduler)]
     library = ctypes.CDLL(str(built(text, arguments, ".so")))

@@ -71,7 +71,7 @@ class Gpu:
             # CuPy sizes its tables of streams and pools by the GPUs that it first sees.
             with patch.object(self, "count", 8):
                 pool = cupy.cuda.MemoryPool()
-                cupy.cuda.get_current_stream()
+                cupy.cuda.Stream.null.use()
                 pool.free_bytes()
             for owner, name, value in (
                 (cupy.cuda.compiler, "_compile_module_with_cache", noting_the_source),

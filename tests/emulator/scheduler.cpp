@@ -130,17 +130,20 @@ extern "C" const Thread* this_thread() { return &running->thread; }
 extern "C" const unsigned long long* meet(Collective kind, unsigned mask,
                                           unsigned long long value) {
   const int index = running->thread.thread.x;
-  const bool whole_block = kind == kSyncBlock;
+  const bool whole_block = kind == kSyncBlock || kind == kAnyInBlock;
   const int first = whole_block ? 0 : index / 32 * 32,
             size = whole_block ? running->thread.size.x : 32;
   Meeting& meeting = block->meetings[whole_block ? kMostThreads / 32 : index / 32];
   if (mask != ~0u) fault = "a collective names only part of a warp";
   if (meeting.arrived && meeting.kind != kind)
-    fault = "divergent collective: a warp's lanes are in different ones";
+    fault = "divergent collective: threads are in different ones";
   meeting.kind = kind;
   unsigned long long* values = meeting.values[meeting.held % 2];
-  values[index % 32] = value;
-  TSAN(if (kind <= kSyncBlock) __tsan_release(values));
+  if (whole_block)
+    values[0] = value | (meeting.arrived ? values[0] : 0);
+  else
+    values[index % 32] = value;
+  TSAN(if (kind <= kAnyInBlock) __tsan_release(values));
   if (++meeting.arrived == size) {
     meeting.arrived = 0;
     ++meeting.held;
@@ -148,7 +151,7 @@ extern "C" const unsigned long long* meet(Collective kind, unsigned mask,
       block->ready[block->ready_count++] = member;
   }
   pause_fibre();
-  TSAN(if (kind <= kSyncBlock) __tsan_acquire(values));
+  TSAN(if (kind <= kAnyInBlock) __tsan_acquire(values));
   return values;
 }
 

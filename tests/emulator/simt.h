@@ -9,9 +9,11 @@ struct Thread {
   unsigned long long* shared;
 };
 
-enum Collective { kSyncWarp, kSyncBlock, kVote, kShuffle, kShuffleXor };
+// The first three order memory.
+enum Collective { kSyncWarp, kSyncBlock, kAnyInBlock, kVote, kShuffle, kShuffleXor };
 
-// See scheduler.cpp. A warp's collective returns the 32 values that its lanes gave.
+// See scheduler.cpp. A warp's collective returns the 32 values that its lanes gave, and a block's
+// their union.
 extern "C" const Thread* this_thread();
 extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsigned long long value);
 
@@ -39,6 +41,8 @@ inline void __syncwarp(unsigned mask) { meet(kSyncWarp, mask, 0); }
 // The values belong to the emulator, so the sanitizers must not take them for the kernel's memory.
 #define UNCHECKED __attribute__((no_sanitize("thread"))) inline
 
+UNCHECKED int __syncthreads_or(int yes) { return *meet(kAnyInBlock, ~0u, yes != 0); }
+
 UNCHECKED unsigned __ballot_sync(unsigned mask, int yes) {
   const unsigned long long* values = meet(kVote, mask, yes != 0);
   unsigned votes = 0;
@@ -57,19 +61,18 @@ UNCHECKED T __shfl_xor_sync(unsigned mask, T value, int gap) {
   return static_cast<T>(meet(kShuffleXor, mask, value)[lane ^ gap]);
 }
 
+inline int atomicAdd(int* sum, int term) { return __atomic_fetch_add(sum, term, __ATOMIC_RELAXED); }
 inline int __clz(int word) { return word ? __builtin_clz(word) : 32; }
 inline int __ffs(int word) { return __builtin_ffs(word); }
 inline int __popc(unsigned word) { return __builtin_popcount(word); }
 inline unsigned __umulhi(unsigned left, unsigned right) { return 1ULL * left * right >> 32; }
 inline float __fsqrt_rn(float value) { return __builtin_sqrtf(value); }
-inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigned, value); }
 inline float __uint_as_float(unsigned bits) { return __builtin_bit_cast(float, bits); }
 #define fabsf __builtin_fabsf
 
-template <class Args, class First, class Count>
-void call(void (*kernel)(Args, First, Count), void** arguments) {
-  kernel(*static_cast<Args*>(arguments[0]), *static_cast<First*>(arguments[1]),
-         *static_cast<Count*>(arguments[2]));
+template <class Args, class Batch>
+void call(void (*kernel)(Args, Batch), void** arguments) {
+  kernel(*static_cast<Args*>(arguments[0]), *static_cast<Batch*>(arguments[1]));
 }
 
 #define EMULATE(kernel, bound)                                              \

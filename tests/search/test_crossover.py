@@ -31,7 +31,7 @@ def children(backend, parents, ranking, **parentage):
     device, rows = opened(backend), len(parents) - 1
     problem = DeviceProblem(device, in_ticks(instance, np.arange(NODES), lambda: None), None)
     orders = device.empty((2, NODES + 1), np.int32)
-    LocalSearch(problem, Decompositions(Parameters(), NODES - 1, False, True), orders).crossover(
+    LocalSearch(problem, Decompositions(Parameters(), problem.on_host), orders).crossover(
         {"low": 1, "high": 0, "island": 0, "step": 1},
         parents=on_device(device, np.array(parents)),
         costs=on_device(device, np.zeros(rows, dtype=np.int64)),

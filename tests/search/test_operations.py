@@ -128,7 +128,7 @@ def test_threads_that_outnumber_the_cores_miss_no_task():
 
 
 @pytest.mark.compiled
-def test_a_split_in_several_launches_is_the_same_split():
+def test_a_split_in_several_sections_is_the_same_split():
     instance, order = uniform(17_000, rules="agatz"), list(range(1, 17_001))
     costs = decode(opened("cpu"), instance, [order, order, order], "split")
     assert costs == pytest.approx([assign(instance, order).makespan] * 3, rel=1e-6)

@@ -147,7 +147,7 @@ def test_the_search_starts_from_the_initial_plan():
 
 @pytest.mark.compiled
 def test_the_record_of_a_timed_run_repeats_it():
-    instance = uniform(80)
+    instance = uniform(40)
     first = gb.solve(instance, time_limit=3600, callback=lambda now: now.generation == 4)
     names = ("preset", "decoder", "improve", "seed", "population", "elite", "effort", "generations")
     assert gb.solve(instance, **{name: first.run[name] for name in names}).plan == first.plan

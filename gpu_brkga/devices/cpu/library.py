@@ -42,6 +42,6 @@ def load(build: str) -> ctypes.CDLL:
     pointer, integer = ctypes.c_void_p, ctypes.c_int
     library.pool_open.argtypes, library.pool_open.restype = [integer], pointer
     library.pool_close.argtypes, library.pool_close.restype = [pointer], None
-    library.pool_run.argtypes = [pointer, pointer, integer, integer]
+    library.pool_run.argtypes = [pointer, pointer, *[integer] * 4]
     library.pool_run.restype = None
     return library

@@ -3,6 +3,7 @@
 import ctypes
 import math
 import struct
+import time
 import weakref
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -12,26 +13,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_brkga.devices.cpu.library import load
+from gpu_brkga.devices.cpu.library import load as load_library
 from gpu_brkga.devices.device import Call
 from gpu_brkga.devices.host import free_memory
+from gpu_brkga.devices.pacing import Load, Pacer
 
 _ALIGNMENT = 64
 # `Call` in kernels/host/pool.h, padded to the alignment of a pointer.
 _CALL = struct.Struct("PPi0P")
-# The clock is read after about this many microseconds of work.
-_WORK_BETWEEN_WATCHES = 100_000
 
 
 class CpuDevice:
-    name = "cpu"
+    name, lanes = "cpu", 1
 
     def __init__(self, threads: int, build: str) -> None:
         self.teams = threads
         self.xp: Any = np
         self.hardware = f"{threads} thread{'s' * (threads > 1)}, {build}"
         self.watch: Callable[[], None] = lambda: None
-        self._library = load(build)
+        self._library, self._pacer = load_library(build), Pacer()
         self._pool = self._library.pool_open(threads)
         weakref.finalize(self, self._library.pool_close, self._pool)
 
@@ -72,12 +72,22 @@ class CpuDevice:
             table += _CALL.pack(kernel, self.address(call.packed), items - dispatch.items)
             work, slots = work + dispatch.work, min(slots, dispatch.slots or slots)
         table += bytes(_CALL.size)
-        batch = self.teams * math.ceil(_WORK_BETWEEN_WATCHES / max(work, 0.1))
-        if slots < self.teams:
-            batch = slots  # a dispatch of k items uses only the first k slots
-        for first in range(0, items, batch):
+        first = calls[0].dispatch
+        load = Load(
+            (first.kernel, len(calls)),
+            items,
+            work,
+            self.teams,
+            slots,
+            # A batch of k items uses only the first k slots.
+            slots if slots < self.teams else items,
+            first.pausable and len(calls) == 1,
+        )
+        for batch in self._pacer.batches(load):
             self.watch()
-            self._library.pool_run(self._pool, table, first, min(batch, items - first))
+            began = time.perf_counter()
+            self._library.pool_run(self._pool, table, *batch)
+            self._pacer.note(load, batch, time.perf_counter() - began)
 
     def synchronize(self) -> None:
         """Dispatches are over when they return."""

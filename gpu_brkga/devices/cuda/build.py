@@ -1,6 +1,9 @@
 """The source and the options that NVRTC gets, and the shape of each dispatch."""
 
+import numpy as np
+
 from gpu_brkga.devices.device import Dispatch
+from gpu_brkga.devices.pacing import Batch
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.devices.sources import inlined, kernel_files
 
@@ -11,6 +14,8 @@ OPTIONS = ("--std=c++17", "--fmad=false")
 WARP = 32
 WARPS_PER_BLOCK = 2
 LARGEST_BLOCK = 512
+_BLOCK_BYTES = 8 * LARGEST_BLOCK // WARP
+BATCH = np.dtype([(name, np.int32) for name in Batch._fields])
 
 
 def source_of(kernel: str, times: str) -> str:
@@ -21,6 +26,8 @@ def source_of(kernel: str, times: str) -> str:
 
 def dispatch_shape(dispatch: Dispatch, items: int) -> tuple[int, int, int]:
     """Blocks, threads per block, and bytes of dynamic shared memory."""
-    if not signature_of(dispatch.kernel).by_block:
-        return -(-items // WARPS_PER_BLOCK), WARP * WARPS_PER_BLOCK, 0
-    return items, min(LARGEST_BLOCK, WARP * -(-dispatch.threads // WARP)), dispatch.shared_bytes
+    if signature_of(dispatch.kernel).by_block:
+        threads = min(LARGEST_BLOCK, WARP * -(-dispatch.threads // WARP))
+        return items, threads, _BLOCK_BYTES + dispatch.shared_bytes
+    shared = dispatch.shared_bytes and _BLOCK_BYTES + WARPS_PER_BLOCK * dispatch.shared_bytes
+    return -(-items // WARPS_PER_BLOCK), WARP * WARPS_PER_BLOCK, shared

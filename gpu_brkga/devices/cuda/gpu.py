@@ -1,6 +1,5 @@
 """A GPU as a Device."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,18 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_brkga.devices.cuda.build import OPTIONS, dispatch_shape, source_of
+from gpu_brkga.devices.cuda.build import BATCH, OPTIONS, WARP, dispatch_shape, source_of
+from gpu_brkga.devices.cuda.cache import note_cached
 from gpu_brkga.devices.cuda.probe import choose_gpu, first_line, import_cupy, require_driver
-from gpu_brkga.devices.device import Call, Dispatch, run_once
+from gpu_brkga.devices.device import Call, Dispatch, run_once, teams_for
+from gpu_brkga.devices.pacing import Load, Pacer
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.errors import BackendError
 
-# Warps that every supported multiprocessor can hold at once, even at 255 registers a thread.
-_WARPS_PER_MULTIPROCESSOR = 8
-# Work is in the microseconds of one CPU core (see Dispatch). A warp is taken to be up to ten times
-# slower, so these keep a dispatch far inside a display's watchdog, and the queue within a second.
-_WORK_PER_DISPATCH = 20_000
-_WORK_IN_QUEUE = 80_000
+# Warps that every supported multiprocessor can hold at once, at 128 registers a thread.
+_WARPS_PER_MULTIPROCESSOR = 16
+# A batch that should be over sooner than this is queued, not timed; but so much may be queued.
+_TIMED_SECONDS, _QUEUED_SECONDS = 0.002, 0.1
 # Loading kernels from CuPy's cache is quicker than this; compiling them is not.
 _CACHED_SECONDS = 1.0
 _UNAVAILABLE = 46  # cudaErrorDevicesUnavailable
@@ -42,18 +41,21 @@ def _current(cuda: Any, number: int) -> Iterator[None]:
 
 
 class CudaDevice:
-    name = "cuda"
+    name, lanes = "cuda", WARP
 
-    def __init__(self, number: int, notify: Callable[[str], object]) -> None:
+    def __init__(
+        self, number: int, notify: Callable[[str], object], *, awaited: bool = True
+    ) -> None:
+        """A time limit waits for the compilation only if that is `awaited`."""
         require_driver()
         self.xp = cupy = import_cupy()
         gpu = choose_gpu(cupy, number)
         self.hardware = f"{gpu.name}, device {number}"
         self.teams = gpu.multiprocessors * _WARPS_PER_MULTIPROCESSOR
         self.watch: Callable[[], None] = lambda: None
-        self._number, self._notify = number, notify
+        self._number, self._notify, self._awaited = number, notify, awaited
         self._kernels: dict[tuple[str, str], Any] = {}
-        self._queued = 0.0
+        self._pacer, self._queued = Pacer(), 0.0
         with self.active():
             self._try_a_dispatch()
 
@@ -83,11 +85,10 @@ class CudaDevice:
         for kernel in kernels:
             self._kernel(kernel, times if signature_of(kernel).routing else "")
             if not told and time.perf_counter() - began > _CACHED_SECONDS:
-                self._notify(
-                    "Compiling the kernels for this GPU, once; the time limit waits for it"
-                )
+                waits = "; the time limit waits for it" * self._awaited
+                self._notify(f"Compiling the kernels for this GPU, once{waits}")
                 told = True
-        return (time.perf_counter() - began) * told
+        return (time.perf_counter() - began) * (told and self._awaited)
 
     def free_bytes(self) -> int:
         free, _ = self.xp.cuda.runtime.memGetInfo()
@@ -116,18 +117,30 @@ class CudaDevice:
 
     def _dispatch(self, dispatch: Dispatch, packed: np.ndarray) -> None:
         kernel = self._kernel(dispatch.kernel, dispatch.times)
-        waves = max(1, int(_WORK_PER_DISPATCH / max(dispatch.work, 0.1)))
-        batch = min(self.teams * waves, dispatch.slots or dispatch.items)
-        for first in range(0, dispatch.items, batch):
-            if self._queued > _WORK_IN_QUEUE:
+        slots = dispatch.slots or dispatch.items
+        load = Load(
+            (dispatch.kernel, dispatch.times),
+            dispatch.items,
+            dispatch.work,
+            teams_for(self, dispatch.threads),
+            slots,
+            slots,
+            dispatch.pausable,
+        )
+        for batch in self._pacer.batches(load):
+            expected = self._pacer.expected(load, batch)
+            timed = expected is None or expected > _TIMED_SECONDS
+            if self._queued > (0 if timed else _QUEUED_SECONDS):
                 self.synchronize()
             self.watch()
-            count = min(batch, dispatch.items - first)
-            blocks, threads, shared = dispatch_shape(dispatch, count)
-            kernel(
-                (blocks,), (threads,), (packed, np.int32(first), np.int32(count)), shared_mem=shared
-            )
-            self._queued += dispatch.work * math.ceil(count / self.teams)
+            blocks, threads, shared = dispatch_shape(dispatch, batch.items)
+            began = time.perf_counter()
+            kernel((blocks,), (threads,), (packed, np.array([batch], BATCH)), shared_mem=shared)
+            if timed:
+                self.synchronize()
+                self._pacer.note(load, batch, time.perf_counter() - began)
+            else:
+                self._queued += expected or 0
 
     def _kernel(self, name: str, times: str) -> Any:
         if (name, times) not in self._kernels:
@@ -141,6 +154,7 @@ class CudaDevice:
                     f"the {name} kernel did not compile ({first_line(error)}): "
                     "use --backend cpu, and report it with the output of gpu-brkga doctor"
                 ) from None
+            note_cached(name, times)
         return self._kernels[name, times]
 
     def _try_a_dispatch(self) -> None:

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from gpu_brkga.devices.backend import Backend
-from gpu_brkga.devices.device import get_ready, runs_kernels
-from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.devices.device import get_ready, runs_kernels, teams_for
+from gpu_brkga.devices.forecast import Workload
+from gpu_brkga.engine.breeding import MOST_CHROMOSOMES, Breeding
 from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
@@ -15,9 +16,12 @@ from gpu_brkga.errors import InputError
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.neighbours import Neighbours, find_neighbours
 from gpu_brkga.prepare.ticks import TickProblem, Watch, in_ticks
+from gpu_brkga.search.algorithm import ALONE, Share
 from gpu_brkga.search.memetic import sizing
 from gpu_brkga.search.memetic.decomposition import Decompositions
+from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.memetic.parameters import Parameters
+from gpu_brkga.search.memetic.speed import moves_per_second
 from gpu_brkga.search.memetic.steps import MemeticSearch
 from gpu_brkga.search.memory import largest_population, require_fit
 from gpu_brkga.search.population import DevicePopulation
@@ -59,34 +63,64 @@ class MemeticAlgorithm:
         neighbours = find_neighbours(problem, watch)
         return cls(problem, neighbours, settings.decoder, start, parameters or Parameters())
 
-    def sized(
-        self, settings: Settings, backend: Backend, seconds: float | None, teams: int | None = None
-    ) -> Settings:
+    def _kernels(self) -> list[str]:
+        return [
+            *DevicePopulation.KERNELS,
+            *DeviceDecoder.kernels_for(self.decoder, self.problem),
+            *MemeticSearch.kernels_for(self.parameters, self.problem),
+        ]
+
+    def workload(self, settings: Settings, generations: float) -> Workload:
+        problem, parameters = self.problem, self.parameters
+        settings = sizing.sized(problem, parameters, settings, 1, MOST_CHROMOSOMES, None)
+        assert settings.effort
+        stretches = Decompositions(parameters, problem).cross
+        founding, child = parameters.founding_steps * stretches.movable, parameters.child_steps
+        if problem.has_drone:
+            founding = 2 * settings.effort * stretches.movable
+            child = 2 * parameters.region_for(problem.customers) * parameters.region_moves
+        work = founding + (generations - 1) * child if generations else 0
+        items = settings.breeding().new_count * stretches.pieces
+        return Workload(self._kernels(), times_of(problem), items, work, generations)
+
+    def open(
+        self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
+    ) -> tuple[Search, Settings]:
+        problem, parameters = self.problem, self.parameters
         # Children need more memory than elites, so an open share counts as none.
         shares = replace(settings.breeding(), elite=settings.elite or 1e-9)
-        room = largest_population(partial(self._bytes_for, backend, shares), backend.free_bytes())
-        return sizing.sized(
-            self.problem, self.parameters, settings, backend, seconds, teams or backend.teams, room
-        )
+        free = backend.free_bytes()
+        room = largest_population(partial(self._bytes_for, backend, shares), free)
 
-    def open(self, settings: Settings, backend: Backend, clock: Clock, island: int = 0) -> Search:
-        problem, breeding = self.problem, settings.breeding(island)
-        bytes_for = partial(self._bytes_for, backend, breeding)
-        require_fit(breeding.population, bytes_for, backend.free_bytes())
+        def sized(teams: int, budget: sizing.Budget | None) -> Settings:
+            fitted = sizing.sized(problem, parameters, settings, teams, room, budget)
+            breeding = fitted.breeding()
+            require_fit(breeding.population, partial(self._bytes_for, backend, breeding), free)
+            return fitted
+
+        settings_alone = sized(1, None)
         if not runs_kernels(backend):
             from gpu_brkga.search.numpy.memetic import NumpyMemeticSearch
 
+            breeding = settings_alone.breeding(share.island)
             return NumpyMemeticSearch(
                 problem, self.neighbours, breeding, self.decoder, self.start, clock.watch
-            )
-        kernels = [
-            *DevicePopulation.KERNELS,
-            DeviceDecoder.kernel_for(self.decoder, problem.has_drone),
-            *MemeticSearch.kernels_for(problem.has_drone),
-        ]
-        get_ready(backend, kernels, times_of(problem), clock)
+            ), settings_alone
+        get_ready(backend, self._kernels(), times_of(problem), clock)
         on_device = DeviceProblem(backend, problem, self.neighbours)
-        return MemeticSearch(on_device, self.parameters, settings, breeding, self.start, clock)
+        decompositions = Decompositions(parameters, problem)
+        threads = decompositions.threads_for(decompositions.anneal.movable) * problem.has_drone
+        teams = teams_for(backend, threads)
+
+        def budget(working: int) -> float:
+            rate = moves_per_second(on_device, parameters, working, clock.left)
+            return rate * max(clock.left, 0) * share.time
+
+        fitted = (
+            sized(teams, budget) if clock.limit is not None else sized(share.teams or teams, None)
+        )
+        breeding = fitted.breeding(share.island)
+        return MemeticSearch(on_device, parameters, fitted, breeding, self.start, clock), fitted
 
     def _bytes_for(self, backend: Backend, shares: Breeding, rows: int) -> int:
         problem, length = self.problem, self.problem.customers + 2
@@ -95,13 +129,10 @@ class MemeticAlgorithm:
 
             return (rows + 1) * length * BYTES_PER_GENE
         new = replace(shares, population=rows).new_count
-        stretches = Decompositions(
-            self.parameters, problem.customers, problem.has_drone, problem.symmetric
-        )
         return (
             DeviceProblem.bytes_for(problem)
             + DevicePopulation.bytes_for(rows, problem.customers)
             + DeviceDecoder.bytes_for(problem, self.decoder, new, backend.teams)
-            + (rows + 1 + 2 * new) * 4 * length
-            + stretches.slots(new, backend.teams) * stretches.bytes_per_team
+            + LocalSearch.bytes_for(Decompositions(self.parameters, problem), new, backend.teams)
+            + (rows + 1) * 4 * length
         )

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
+from gpu_brkga.prepare.ticks import TickProblem
 from gpu_brkga.search.memetic.parameters import Parameters
-from gpu_brkga.search.routing import LABEL_BYTES
 
-# Scratch per position, as each kernel's header states it.
-_SHORTEN_NUMBERS, _JOURNAL, _OTHER_NUMBERS = 21, 1024, 6
+_SHORTEN_NUMBERS, _JOURNAL, _ROUNDING = 21, 1024, 256
+_MOST_DRAWS = 1024  # of a round
+WIDEST_TEAM, _CUSTOMERS_PER_WARP = 128, 128
 _GOLDEN = 0.6180339887498949
 
 
@@ -45,26 +46,30 @@ class Decomposition(NamedTuple):
 
 
 class Decompositions:
-    """The cut that each kernel works in, and the scratch that one team needs for any of them."""
+    """The one that each kernel works in, and the scratch that one team needs for any of them."""
 
-    def __init__(
-        self, parameters: Parameters, customers: int, has_drone: bool, symmetric: bool
-    ) -> None:
-        self.shorten = Decomposition(customers, parameters.longest_tour_stretch, 1)
+    def __init__(self, parameters: Parameters, problem: TickProblem) -> None:
+        customers = problem.customers
         self.anneal = Decomposition(customers, parameters.longest_stretch, 8)
         self.polish = Decomposition(customers, 24 if customers <= 24 else 18, 4)
-        self.cross = self.anneal if has_drone else self.shorten
-        self.labels = self.anneal.length * (4 if symmetric else 8) if has_drone else 1
-        self.numbers = max(
-            self.shorten.length * _SHORTEN_NUMBERS + _JOURNAL,
-            max(self.anneal.length, self.polish.length) * _OTHER_NUMBERS,
+        longest = (
+            parameters.longest_stretch if problem.has_drone else parameters.longest_tour_stretch
         )
+        self.shorten = Decomposition(customers, longest, 1)
+        self.cross = self.anneal if problem.has_drone else self.shorten
+        # By the comments on the arenas in kernels/memetic. The annealing needs the most.
+        length, readings = self.cross.length, 2 if problem.symmetric else 4
+        self.draws = min(_MOST_DRAWS, 8 * self.anneal.movable)
+        numbers = max(
+            self.shorten.length * _SHORTEN_NUMBERS + _JOURNAL,
+            length * (6 + 11 * readings) + problem.has_drone * (14 * self.draws + 36 * WIDEST_TEAM),
+        )
+        self.numbers = (numbers + _ROUNDING) // 8 * 8
+
+    def threads_for(self, region: int) -> int:
+        """How many threads of a GPU can share the annealing of that many customers."""
+        return min(WIDEST_TEAM, 32 * -(-region // _CUSTOMERS_PER_WARP))
 
     def slots(self, rows: int, teams: int) -> int:
         """How many teams can be kept busy."""
-        cut = self.cross
-        return min(teams, rows * (1 if cut.whole else cut.pieces + 1))
-
-    @property
-    def bytes_per_team(self) -> int:
-        return self.labels * LABEL_BYTES + self.numbers * 4
+        return min(teams, rows * (1 if self.cross.whole else self.cross.pieces + 2))

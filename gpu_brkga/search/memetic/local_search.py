@@ -7,13 +7,14 @@ import numpy as np
 from gpu_brkga.devices.device import Dispatch, run_once
 from gpu_brkga.engine.population import Array
 from gpu_brkga.search.memetic.decomposition import Decomposition, Decompositions
-from gpu_brkga.search.routing import LABEL_BYTES, DeviceProblem
+from gpu_brkga.search.routing import DeviceProblem
 
-# Positions times donors, which bounds the work of one dispatch of the crossover.
-_CROSSED_PER_DISPATCH = 3000
 _TEMPERATURE_UNIT = 65536
+# A few counters of each team's.
+_SHARED_BYTES = 16
 
 Seed = dict[str, int]
+Heat = tuple[float, float]  # at the start and at the end
 
 
 class LocalSearch:
@@ -29,66 +30,60 @@ class LocalSearch:
         self._homes = device.empty((self._rows, length - 1), np.int32)
         self._slots = decompositions.slots(self._rows, device.teams)
         self._workspace = {
-            "labels": device.empty((self._slots, decompositions.labels, LABEL_BYTES), np.uint8),
             "numbers": device.empty((self._slots, decompositions.numbers), np.int32),
-            "labels_each": decompositions.labels,
             "numbers_each": decompositions.numbers,
         }
+
+    @staticmethod
+    def bytes_for(decompositions: Decompositions, rows: int, teams: int) -> int:
+        length = decompositions.cross.customers + 2
+        return 4 * (2 * rows * length + decompositions.slots(rows, teams) * decompositions.numbers)
 
     def crossover(self, seed: Seed, donors: int, **parentage: Any) -> None:
         """`parentage` is the rest of `CrossoverArgs` in kernels/memetic/crossover.cu."""
         customers = self._problem.customers
-        whole = Decomposition(customers, customers, 1)
-        at_once = max(1, _CROSSED_PER_DISPATCH // customers)
-        for first in range(0, max(1, donors), at_once):
-            end = min(donors, first + at_once)
-            self._run(
-                "crossover",
-                {"homes": self._homes, **whole.at(0)},
-                customers * (0.01 + 2 * (end - first)),
-                orders=self.orders,
-                seed=seed,
-                first_donor=first,
-                end_donor=end,
-                **parentage,
-            )
+        self._run(
+            Dispatch("crossover", self._rows, customers * (0.01 + 0.3 * donors)),
+            {"homes": self._homes, **Decomposition(customers, customers, 1).at(0)},
+            seed=seed,
+            donors=donors,
+            **parentage,
+        )
 
     def lin_kernighan(self, seed: Seed, steps: int, sweep: bool) -> None:
-        decomposition = self._cut(self._decompositions.shorten, seed)
-        self._run(
-            "lin_kernighan",
-            decomposition,
-            1.0 * steps,
-            orders=self.orders,
-            seed=seed,
-            steps=steps,
-            sweep=sweep,
-        )
+        stretches = self._divide(self._decompositions.shorten, seed)
+        dispatch = Dispatch("lin_kernighan", self._rows * stretches["count"], 1.0 * steps)
+        self._run(dispatch, stretches, seed=seed, steps=steps, sweep=sweep)
 
-    def anneal(self, seed: Seed, moves: int, heat: tuple[float, float]) -> None:
+    def anneal(self, seed: Seed, moves: int, heat: Heat, most_stretches: int | None = None) -> None:
         """Anneal all customers, keeping whatever comes of it."""
-        cut = self._decompositions.anneal
-        self._anneal(self._cut(cut, seed), self.orders, seed, moves, heat, cut.movable)
+        decomposition = self._decompositions.anneal
+        stretches = self._divide(decomposition, seed)
+        items = min(self._rows * stretches["count"], most_stretches or 1 << 31)
+        self._anneal(items, stretches, self.orders, seed, moves, heat, decomposition.movable)
 
-    def reheat(self, seed: Seed, moves: int, heat: tuple[float, float], region: int) -> None:
+    def reheat(self, seed: Seed, moves: int, heat: Heat, region: int) -> None:
         """Anneal a region of each stretch, and keep the components that gain."""
-        cut = self._decompositions.anneal
-        decomposition = self._cut(cut, seed)
-        self._anneal(decomposition, self._copies, seed, moves, heat, region)
-        self._run(
-            "keep_gains", decomposition, 1.0 * cut.length, reheated=self._copies, orders=self.orders
-        )
+        stretches = self._divide(self._decompositions.anneal, seed)
+        items = self._rows * stretches["count"]
+        self._anneal(items, stretches, self._copies, seed, moves, heat, region)
+        self._keep_gains(items, stretches, self._copies, 1, least_gain=0)
 
-    def polish(self, seed: Seed, moves: int, heat: tuple[float, float]) -> None:
-        decomposition = self._cut(self._decompositions.polish, seed)
-        self._run(
-            "polish",
-            decomposition,
-            2.0 * moves,
-            orders=self.orders,
-            seed=seed,
-            cooling=_cooling(moves, heat),
-        )
+    def gather(self, seed: Seed) -> None:
+        """Give the first order what the others have gained in each stretch, under the same seed.
+
+        They must all have started from one order.
+        """
+        stretches = self._stretches(self._decompositions.cross, seed)
+        if self._rows > 1:
+            self._keep_gains(
+                stretches["count"], stretches, self.orders[1:], self._rows - 1, least_gain=1
+            )
+
+    def polish(self, seed: Seed, moves: int, heat: Heat) -> None:
+        stretches = self._divide(self._decompositions.polish, seed)
+        dispatch = Dispatch("polish", self._rows * stretches["count"], 2.0 * moves)
+        self._run(dispatch, stretches, seed=seed, cooling=_cooling(moves, heat))
 
     def write_keys(self, keys: Array) -> None:
         genes = self._problem.customers
@@ -99,47 +94,71 @@ class LocalSearch:
 
     def _anneal(
         self,
-        decomposition: dict[str, Any],
+        items: int,
+        stretches: dict[str, Any],
         results: Array,
         seed: Seed,
         moves: int,
-        heat: tuple[float, float],
+        heat: Heat,
         region: int,
     ) -> None:
+        # A hot move is accepted more often, and so takes longer.
+        work = moves * (0.5 + 6 * max(heat))
         self._run(
-            "anneal",
-            decomposition,
-            0.5 * moves,
-            orders=self.orders,
+            Dispatch("anneal", items, work, threads=self._decompositions.threads_for(region)),
+            stretches,
             results=results,
             seed=seed,
             cooling=_cooling(moves, heat),
             region=region,
+            most_draws=self._decompositions.draws,
         )
 
-    def _cut(self, cut: Decomposition, seed: Seed) -> dict[str, Any]:
-        decomposition = {"homes": self._homes, **cut.at(seed["step"])}
-        if not cut.whole:
+    def _keep_gains(
+        self, items: int, stretches: dict[str, Any], versions: Array, count: int, least_gain: int
+    ) -> None:
+        dispatch = Dispatch("keep_gains", items, 0.3 * count * self._decompositions.cross.length)
+        self._run(dispatch, stretches, versions=versions, count=count, least_gain=least_gain)
+
+    def _stretches(self, decomposition: Decomposition, seed: Seed) -> dict[str, Any]:
+        """`Decomposition` in kernels/memetic/stretch.cuh."""
+        return {"homes": self._homes, **decomposition.at(turn_of(seed))}
+
+    def _divide(self, decomposition: Decomposition, seed: Seed) -> dict[str, Any]:
+        """As `_stretches`, and locate the nodes for them."""
+        stretches = self._stretches(decomposition, seed)
+        if not decomposition.whole:
             run_once(
                 self._problem.device,
-                Dispatch("locate", self._rows * decomposition["count"], 0.002 * cut.length),
+                Dispatch("locate", self._rows * stretches["count"], 0.002 * decomposition.length),
                 {
                     "orders": self.orders,
                     "copies": self._copies,
-                    "decomposition": decomposition,
-                    "nodes": cut.customers + 1,
+                    "decomposition": stretches,
+                    "nodes": decomposition.customers + 1,
                 },
             )
-        return decomposition
+        return stretches
 
-    def _run(
-        self, kernel: str, decomposition: dict[str, Any], work: float, **arguments: Any
-    ) -> None:
-        items = self._rows * decomposition["count"]
-        arguments.update(decomposition=decomposition, workspace=self._workspace)
-        self._problem.device.run(self._problem.pack(kernel, items, work, self._slots, **arguments))
+    def _run(self, dispatch: Dispatch, stretches: dict[str, Any], **arguments: Any) -> None:
+        self._problem.run(
+            dispatch._replace(slots=self._slots, shared_bytes=_SHARED_BYTES, pausable=True),
+            orders=self.orders,
+            decomposition=stretches,
+            workspace=self._workspace,
+            **arguments,
+        )
 
 
-def _cooling(moves: int, heat: tuple[float, float]) -> dict[str, int]:
+def for_pass(seed: Seed, number: int) -> Seed:
+    """Other random numbers for another pass of one step. Islands use only their word's low bits."""
+    return {**seed, "island": seed["island"] + (number << 12)}
+
+
+def turn_of(seed: Seed) -> int:
+    return seed["step"] * 10 + (seed["island"] >> 12)
+
+
+def _cooling(moves: int, heat: Heat) -> dict[str, int]:
     start, end = (round(temperature * _TEMPERATURE_UNIT) for temperature in heat)
     return {"moves": moves, "from": start, "to": end}

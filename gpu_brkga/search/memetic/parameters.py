@@ -13,15 +13,17 @@ class Parameters:
     # Up to this many customers, every move is priced by a whole split.
     polished_whole: int = 18
 
-    # The most work that a team does in one dispatch.
-    moves_per_dispatch: int = 16384
-    steps_per_dispatch: int = 8192
-
-    # Founding: Lin-Kernighan steps per customer, then an annealing between these temperatures.
+    # Founding: Lin-Kernighan steps per customer, with no drone and with one. Then an annealing
+    # cools evenly from the heat to the chill, and in the last share of its moves to nothing.
     founding_steps: int = 20
+    starting_steps: int = 6
     founding_heat: float = 0.38
-    founding_chill: float = 0.02
-    melting_effort: int = 120  # the least effort that starts at the full heat
+    founding_chill: float = 0.09
+    freezing_share: float = 0.2
+    melting_effort: int = 60  # the least effort that starts at the full heat
+
+    # A child's Lin-Kernighan steps, when there is no drone.
+    child_steps: int = 8192
 
     # Each child: crossover with donors, then a reheat of one region.
     # The first generation has all the founders to take from, and most are gone after it.
@@ -52,12 +54,20 @@ class Parameters:
     # So that a generous time limit beside another limit does not make every generation slow.
     most_founders: int = 128
 
+    @property
+    def mean_heat(self) -> float:
+        """Of a founding's moves."""
+        return (self.founding_heat * (1 - self.freezing_share) + self.founding_chill) / 2
+
     # A small instance gains more from many brief foundings than from a few long ones, and so does
     # a plain tour. These three say how much.
 
     def children_for(self, customers: int, has_drone: bool) -> int:
         """The fewest children in a generation."""
         return 8 if not has_drone or self.polished_whole < customers < 80 else 4
+
+    def founding_share_for(self, stretches: int) -> float:
+        return self.founding_share if stretches == 1 else self.long_founding_share
 
     def most_effort_for(self, customers: int) -> int:
         return min(20 * customers, customers**3 // 500)

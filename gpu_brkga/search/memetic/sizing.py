@@ -1,8 +1,8 @@
 """Sizes the population and the effort to the hardware and the time limit."""
 
 import math
+from collections.abc import Callable
 
-from gpu_brkga.devices.backend import Backend
 from gpu_brkga.engine.breeding import MOST_CHROMOSOMES
 from gpu_brkga.prepare.ticks import TickProblem
 from gpu_brkga.search.memetic.decomposition import Decompositions
@@ -11,9 +11,10 @@ from gpu_brkga.search.settings import Settings
 
 # A wide population gains more from many children of few families than from many families.
 _MOST_ELITES = 8
-_UNTIMED_EFFORT = 1000
-# Of one team, by back end. They are planning figures, not promises.
-_MOVES_PER_SECOND = {"cuda": 1e5, "cpu": 1e6, "numpy": 2e4}
+_UNTIMED_EFFORT = 500
+
+# How many moves each of so many teams can make in the time that is left, if they work at once.
+Budget = Callable[[int], float]
 
 
 def default_time_limit(customers: int) -> float:
@@ -24,35 +25,41 @@ def sized(
     problem: TickProblem,
     parameters: Parameters,
     settings: Settings,
-    backend: Backend,
-    seconds: float | None,
     teams: int,
     room: int,
+    budget: Budget | None,
 ) -> Settings:
     """`room` is the largest population that the memory holds."""
-    customers = problem.customers
-    stretches = Decompositions(
-        parameters, customers, problem.has_drone, problem.symmetric
-    ).cross.pieces
-    budget = seconds and founding_budget(backend, parameters, seconds, customers, stretches)
+    customers, stretches = problem.customers, Decompositions(parameters, problem).cross.pieces
     fewest = parameters.children_for(customers, problem.has_drone)
-    if budget and problem.has_drone and stretches == 1 and customers > parameters.polished_whole:
-        fewest = max(
-            fewest, affordable_founders(parameters, budget, backend.teams, settings.effort)
+    anneals = problem.has_drone and customers > parameters.polished_whole
+    moves = None  # per customer, that one team has for the founding
+    if budget and anneals and not (settings.population and settings.effort):
+        rows = min(settings.population or room, room, default_children(teams, fewest, stretches))
+        moves = (
+            parameters.founding_share_for(stretches)
+            * budget(min(teams, rows * stretches))
+            / customers
         )
-    wanted = default_population(teams, fewest, stretches, settings.elite)
+        if stretches == 1:
+            fewest = affordable_founders(parameters, moves, teams, settings.effort)
+    wanted = default_population(default_children(teams, fewest, stretches), settings.elite)
     settings = settings.filled(population=max(2, min(wanted, room)))
     settings = settings.filled(elite=default_elite(settings.breeding().population))
     children = settings.breeding().new_count
-    working = min(backend.teams, children * stretches)
-    return settings.filled(
-        effort=default_effort(parameters, budget and budget * working / children, customers)
-    )
+    # The teams take the stretches in waves, and the last wave takes as long as any.
+    waves = children * stretches / teams
+    waves = math.ceil(waves) if stretches == 1 else max(1, waves)
+    effort = default_effort(parameters, moves and moves * stretches / waves, customers)
+    return settings.filled(effort=effort)
 
 
-def default_population(teams: int, fewest: int, stretches: int, elite: float | None) -> int:
-    """Enough new chromosomes to keep every team at work, and their elites."""
-    children = max(fewest, teams) if stretches == 1 else max(1, teams // (2 * stretches))
+def default_children(teams: int, fewest: int, stretches: int) -> int:
+    """Enough to keep every team at work."""
+    return max(fewest, teams) if stretches == 1 else max(1, teams // (stretches + 1))
+
+
+def default_population(children: int, elite: float | None) -> int:
     if elite is None:
         return children + min(children, _MOST_ELITES)
     return min(max(2, round(children / (1 - elite))), MOST_CHROMOSOMES)
@@ -60,16 +67,6 @@ def default_population(teams: int, fewest: int, stretches: int, elite: float | N
 
 def default_elite(population: int) -> float:
     return min(0.5, _MOST_ELITES / population)
-
-
-def founding_budget(
-    backend: Backend, parameters: Parameters, seconds: float, customers: int, stretches: int
-) -> float:
-    """The moves per customer that one team makes in the founding's share of the time."""
-    # An accepted move shifts the labels of its whole stretch.
-    moves = seconds * _MOVES_PER_SECOND[backend.name] / (0.9 + customers / stretches / 600)
-    share = parameters.founding_share if stretches == 1 else parameters.long_founding_share
-    return share * moves / customers
 
 
 def affordable_founders(
@@ -81,7 +78,7 @@ def affordable_founders(
     each = min(
         each, parameters.most_founders / teams, budget / (effort or 2 * parameters.melting_effort)
     )
-    return teams * round(each)
+    return teams * max(1, round(each))
 
 
 def default_effort(parameters: Parameters, affordable: float | None, customers: int) -> int:

@@ -7,18 +7,22 @@ import numpy as np
 
 from gpu_brkga.devices.backend import Backend
 from gpu_brkga.devices.device import get_ready, runs_kernels
+from gpu_brkga.devices.forecast import Workload
+from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import InputError
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.ticks import TickProblem, Watch, in_ticks
+from gpu_brkga.search.algorithm import ALONE, Share
 from gpu_brkga.search.memory import require_fit
 from gpu_brkga.search.plain.parameters import PAPER_BREEDING
-from gpu_brkga.search.plain.steps import PackedSearch, PlainSearch
+from gpu_brkga.search.plain.steps import FusedSearch, PlainSearch
 from gpu_brkga.search.population import DevicePopulation
 from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem, times_of
 from gpu_brkga.search.settings import Settings
+from gpu_brkga.search.sorting import KeySorter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,15 +54,37 @@ class PlainAlgorithm:
         problem = in_ticks(instance, nodes, watch, greedy_only=greedy_only)
         return cls(problem, settings.decoder, start)
 
-    def sized(
-        self, settings: Settings, backend: Backend, seconds: float | None, teams: int | None = None
-    ) -> Settings:
-        """The paper's population suits any hardware and any time."""
-        return settings
+    def _kernels(self) -> list[str]:
+        decoding = DeviceDecoder.kernels_for(self.decoder, self.problem)
+        if self._splits:
+            return [*DevicePopulation.KERNELS, *decoding]
+        return [*FusedSearch.KERNELS, *(["sort_keys", *decoding] if self.start is not None else [])]
 
-    def open(self, settings: Settings, backend: Backend, clock: Clock, island: int = 0) -> Search:
-        problem, breeding = self.problem, settings.breeding(island)
+    def workload(self, settings: Settings, generations: float) -> Workload:
+        per_key = 0.11 if self._splits else 0.012
+        work = per_key * self.problem.customers * generations
+        return Workload(
+            self._kernels(),
+            times_of(self.problem),
+            settings.breeding().new_count,
+            work,
+            generations,
+        )
+
+    def open(
+        self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
+    ) -> tuple[Search, Settings]:
+        """The paper's population suits any hardware and any time, so nothing is left to fit."""
+        breeding = settings.breeding(share.island)
         require_fit(breeding.population, partial(self._bytes_for, backend), backend.free_bytes())
+        return self._search(breeding, backend, clock), settings
+
+    @property
+    def _splits(self) -> bool:
+        return DeviceDecoder.splits(self.decoder, self.problem.has_drone)
+
+    def _search(self, breeding: Breeding, backend: Backend, clock: Clock) -> Search:
+        problem = self.problem
         if not runs_kernels(backend):
             from gpu_brkga.search.numpy.decoders import decode
             from gpu_brkga.search.numpy.population import NumpyPopulation
@@ -68,20 +94,26 @@ class PlainAlgorithm:
                 partial(decode, problem, self.decoder, clock.watch),
                 self.start,
             )
-        decoding = DeviceDecoder.kernel_for(self.decoder, problem.has_drone)
-        get_ready(backend, [*DevicePopulation.KERNELS, decoding], times_of(problem), clock)
-        return PackedSearch(
-            DevicePopulation(backend, breeding, problem.customers),
-            DeviceDecoder(DeviceProblem(backend, problem, None), self.decoder, breeding.population),
-            self.start,
+        get_ready(backend, self._kernels(), times_of(problem), clock)
+        population = DevicePopulation(backend, breeding, problem.customers)
+        on_device = DeviceProblem(backend, problem, None)
+        if not self._splits:
+            return FusedSearch(population, on_device, self.start)
+        return PlainSearch(
+            population, DeviceDecoder(on_device, self.decoder, breeding.population), self.start
         )
 
     def _bytes_for(self, backend: Backend, rows: int) -> int:
         problem = self.problem
         if not runs_kernels(backend):
             return (rows + 1) * (problem.customers + 2) * 16
+        decoding = (
+            DeviceDecoder.bytes_for(problem, self.decoder, rows, backend.teams)
+            if self._splits
+            else KeySorter.bytes_for(problem.customers, rows, backend.teams)
+        )
         return (
             DeviceProblem.bytes_for(problem)
             + DevicePopulation.bytes_for(rows, problem.customers)
-            + DeviceDecoder.bytes_for(problem, self.decoder, rows, backend.teams)
+            + decoding
         )

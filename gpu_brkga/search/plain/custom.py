@@ -11,7 +11,8 @@ from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.search.memory import require_fit
 from gpu_brkga.search.numpy import population as on_host
 from gpu_brkga.search.plain.steps import PlainSearch
-from gpu_brkga.search.population import DevicePopulation, sort_keys
+from gpu_brkga.search.population import DevicePopulation
+from gpu_brkga.search.sorting import KeySorter
 
 
 def open_search(
@@ -33,5 +34,5 @@ def argsort(backend: Backend, keys: Array) -> Array:
     if not runs_kernels(backend):
         return on_host.argsort(keys)
     orders = backend.empty(keys.shape, np.int32)
-    sort_keys(backend, keys, orders)
+    KeySorter(backend, keys.shape[1], keys.shape[0])(keys, orders)
     return orders

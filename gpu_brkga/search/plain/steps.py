@@ -3,7 +3,8 @@
 from gpu_brkga.devices.device import Call
 from gpu_brkga.engine.population import Decode, Keys, Population
 from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import DeviceDecoder
+from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
+from gpu_brkga.search.sorting import KeySorter
 
 
 class PlainSearch:
@@ -16,47 +17,55 @@ class PlainSearch:
         self._start = start
 
     def step(self, number: int) -> bool:
-        if number:
-            self._renew(number)
-        else:
-            keys, costs = self.population.breed(number, 0, 0)
-            if self._start is not None:
-                self.population.assign(keys[:1], self._start)
-            self._decode(keys, costs)
+        breeding = self.population.breeding
+        elites, offspring = (breeding.elite_count, breeding.offspring_count) if number else (0, 0)
+        keys, costs = self.population.breed(number, elites, offspring)
+        if number == 0 and self._start is not None:
+            self.population.assign(keys[:1], self._start)
+        self._decode(keys[elites:], costs[elites:])
         self.population.commit()
         return True
 
-    def _renew(self, number: int) -> None:
-        """Draft the next generation, with its costs."""
-        breeding = self.population.breeding
-        keys, costs = self.population.breed(number, breeding.elite_count, breeding.offspring_count)
-        self._decode(keys[breeding.elite_count :], costs[breeding.elite_count :])
 
+class FusedSearch:
+    """The same on the kernels, with the greedy decoder: one kernel breeds, sorts and decodes."""
 
-class PackedSearch(PlainSearch):
-    """The same on the kernels. Packing its dispatches anew would outlast a small generation.
-
-    Generations alternate between two buffers, and otherwise differ only in the number of the step.
-    """
-
-    population: DevicePopulation
-    _decode: DeviceDecoder
+    KERNELS = ("renew", "rank_runs", "rank")
 
     def __init__(
-        self, population: DevicePopulation, decoder: DeviceDecoder, start: Keys | None
+        self, population: DevicePopulation, problem: DeviceProblem, start: Keys | None
     ) -> None:
-        super().__init__(population, decoder, start)
-        self._calls: dict[int, list[Call]] = {}
+        self.population, self._problem, self._start = population, problem, start
+        self.memory: dict[str, int] = {}
+        rows, genes = population.breeding.population, problem.customers
+        self._sorter = KeySorter(problem.device, genes, rows, holds_order=True)
+        self._dispatch = self._sorter.dispatch("renew", rows, 0.012 * genes)
+        # Generations alternate between two buffers, and otherwise differ only in their number.
+        # Packing each anew would take the host longer than a small one takes the device.
+        self._calls: dict[int, Call] = {}
 
-    def _renew(self, number: int) -> None:
-        population = self.population
-        if population.side not in self._calls:
-            elites = population.breeding.elite_count
-            keys, costs = population.draft
-            self._calls[population.side] = [
-                population.pack_breed(0, elites, population.breeding.offspring_count),
-                *self._decode.pack(keys[elites:], costs[elites:]),
-            ]
-        calls = self._calls[population.side]
-        calls[0].packed["seed"]["step"] = population.seed(number)["step"]
-        population.device.run(*calls)
+    def step(self, number: int) -> bool:
+        population, breeding = self.population, self.population.breeding
+        if number == 0:
+            self._begin()
+        else:
+            if population.side not in self._calls:
+                self._calls[population.side] = self._pack(
+                    breeding.elite_count, breeding.offspring_count
+                )
+            call = self._calls[population.side]
+            call.packed["breeding"]["seed"]["step"] = population.seed(number)["step"]
+            population.device.run(call)
+        population.commit()
+        return True
+
+    def _begin(self) -> None:
+        self.population.device.run(self._pack(0, 0))
+        if self._start is not None:
+            keys, costs = self.population.draft
+            self.population.assign(keys[:1], self._start)
+            DeviceDecoder(self._problem, "greedy", 1)(keys[:1], costs[:1])
+
+    def _pack(self, elites: int, offspring: int) -> Call:
+        breeding = self.population.breed_arguments(0, elites, offspring)
+        return self._problem.pack(self._dispatch, breeding=breeding, sorting=self._sorter.struct)

@@ -1,0 +1,34 @@
+"""Whether a GPU would be worth starting for a run. It must answer before any GPU is opened."""
+
+import math
+from typing import NamedTuple
+
+from gpu_brkga.devices.cuda.cache import is_cached
+
+# These are the only speeds that are assumed, and they lean toward the CPU. Compiling and the CPU's
+# own work scale alike from one machine to the next.
+_OPENING_SECONDS, _COMPILING_SECONDS = 1.5, 1.2  # importing CuPy and opening the GPU; one kernel
+_SLOWER_TEAM, _FEW_TEAMS = 10, 256  # a small GPU's team against a thread, and how many it has
+_GENERATION_SECONDS = 5e-5  # what the host waits for the GPU's answer
+# A GPU makes up for a start that takes this share of a time limit.
+_BEARABLE_SHARE = 0.5
+
+
+class Workload(NamedTuple):
+    """The least that a run must do, unless its time is up first."""
+
+    kernels: list[str]
+    times: str
+    items: int  # that can be worked on at once
+    work: float  # of one item in all generations, in the unit of `Dispatch.work`; may be infinite
+    generations: float
+
+
+def gpu_pays(workload: Workload, time_limit: float | None, threads: int) -> bool:
+    cold = sum(not is_cached(kernel, workload.times) for kernel in workload.kernels)
+    start, chain = _OPENING_SECONDS + cold * _COMPILING_SECONDS, workload.work * 1e-6
+    on_cpu = chain * math.ceil(workload.items / threads)
+    if time_limit is not None and time_limit <= on_cpu:
+        return start <= _BEARABLE_SHARE * time_limit
+    on_gpu = chain * _SLOWER_TEAM * math.ceil(workload.items / _FEW_TEAMS)
+    return start + on_gpu + workload.generations * _GENERATION_SECONDS < on_cpu
