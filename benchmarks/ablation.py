@@ -1,6 +1,7 @@
 """What each part of the search gives: how much worse the plans are without it.
 
-With --wide, what a GPU's hundreds of chromosomes give in a few generations instead.
+With --wide, what a GPU's hundreds of chromosomes give in a few generations instead. With --long,
+what crossover gives a generated order that is cut into stretches.
 """
 
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from typing import Any
 
 import gpu_brkga as gb
 from benchmarks.harness import gap, parser_for, print_heading, print_row, published
+from gpu_brkga.diagnostics.throughput import uniform_instance
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
@@ -75,10 +77,41 @@ def column(trial: Trial, folder: Path, variants: list[Variant]) -> list[str]:
     return cells
 
 
+def long_orders() -> None:
+    """How much the generations after the founding gain, from the same founder."""
+    variants = {
+        "8 children, 10 generations": (8, 10, Parameters()),
+        "8 children, 10 generations, no crossover": (8, 10, UNCROSSED),
+        "1 child, 10 generations": (1, 10, Parameters()),
+        "1 child, 80 generations": (1, 80, Parameters()),
+    }
+    print_heading("5,000 nodes", "Gain %")
+    instance = uniform_instance(4999)
+    start = gb.solve(instance, generations=1, effort=300, population=2, seed=1).plan
+    for name, (children, generations, parameters) in variants.items():
+        gains = []
+        for seed in range(5):
+            settings = Settings(
+                seed=seed, population=children + 1, elite=1 / (children + 1), effort=1
+            )
+            request = Request(
+                settings,
+                Stopping(generations=generations + 1),
+                initial=start,
+                parameters=parameters,
+            )
+            gains.append(-gap(solve_request(instance, request).plan.makespan, start.makespan))
+        print_row([name, f"{fmean(gains):.3f} ± {stdev(gains) / len(gains) ** 0.5:.3f}"])
+
+
 if __name__ == "__main__":
     parser = parser_for(__doc__)
     parser.add_argument("--wide", action="store_true")
+    parser.add_argument("--long", action="store_true")
     options = parser.parse_args()
+    if options.long:
+        long_orders()
+        raise SystemExit
     variants, trials = (WIDE, WIDE_TRIALS) if options.wide else (PARTS, PART_TRIALS)
     columns = [column(trial, options.folder, list(variants.values())) for trial in trials.values()]
     print_heading("Population" if options.wide else "Search", *trials)

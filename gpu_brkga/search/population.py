@@ -10,6 +10,8 @@ from gpu_brkga.engine.population import WORST_COST, Array, Generation, Keys
 
 # A GPU ranks runs of this many rows, and merges that many runs at a time (kernels/population).
 RANKED_RUN, MERGED_RUNS = 256, 16
+# How many rows a warp places in each.
+_ROWS_RANKED, _ROWS_MERGED = 8, 4
 
 
 class DevicePopulation:
@@ -19,7 +21,7 @@ class DevicePopulation:
 
     @staticmethod
     def bytes_for(rows: int, genes: int) -> int:
-        return (rows + 1) * (8 * (genes + 2) + 40)
+        return (rows + 1) * (8 * (genes + 2) + 56)
 
     def __init__(self, device: Device, breeding: Breeding, genes: int) -> None:
         self.breeding = breeding
@@ -30,9 +32,14 @@ class DevicePopulation:
             device.empty((rows + 1, genes), np.float32) for _ in range(2)
         )
         self.costs, self._draft_costs = (device.empty((rows,), np.int64) for _ in range(2))
-        self.ranking, self._in_place, self._spare = (
-            on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(3)
+        self.ranking, self._in_place = (
+            on_device(device, np.arange(rows, dtype=np.int32)) for _ in range(2)
         )
+        # `Ranked` in kernels/population/ranked.cuh.
+        self._ranked = [
+            {"rows": places, "scores": device.empty((rows,), np.int64)}
+            for places in (self.ranking, device.empty((rows,), np.int32))
+        ]
         self._best = on_device(device, np.full(2, WORST_COST, dtype=np.int64))
         device.upload(self.keys[rows], np.zeros(genes, dtype=np.float32))
         self._started = False
@@ -120,37 +127,28 @@ class DevicePopulation:
     def _pack_ranking(self, scores: Array) -> list[Call]:
         device, rows = self.device, self.breeding.population
         # A CPU thread is quickest with one sort of them all.
-        run, rows_each = (rows, rows) if device.lanes == 1 else (RANKED_RUN, device.lanes)
+        run, ranked, merged = (
+            (rows,) * 3 if device.lanes == 1 else (RANKED_RUN, _ROWS_RANKED, _ROWS_MERGED)
+        )
         runs = [run]
         while runs[-1] * MERGED_RUNS < rows:
             runs.append(runs[-1] * MERGED_RUNS)
+
+        def call(kernel: str, rows_each: int, **arguments: Any) -> Call:
+            dispatch = Dispatch(kernel, -(-rows // rows_each), 0.02 * rows_each)
+            return pack(device, dispatch, {"population": rows, "rows_each": rows_each, **arguments})
+
         # The merges go back and forth, and end in the ranking.
-        source, target = (
-            (self._spare, self.ranking) if len(runs) % 2 else (self.ranking, self._spare)
-        )
-        items, shared = (
-            -(-rows // rows_each),
-            {"scores": scores, "population": rows, "rows_each": rows_each},
-        )
-        calls = [
-            pack(
-                device,
-                Dispatch("rank_runs", items, 0.02 * rows_each),
-                {**shared, "rows": source, "run": run},
-            )
-        ]
+        source, target = self._ranked[:: -1 if len(runs) % 2 else 1]
+        calls = [call("rank_runs", ranked, scores=scores, target=source, run=run)]
+        incumbent = {
+            "costs": self._draft_costs,
+            "previous_keys": self.keys,
+            "keys": self._draft_keys,
+            "best": self._best,
+            "genes": self._genes,
+        }
         for run in runs:
-            arguments = {
-                **shared,
-                "rows": source,
-                "merged": target,
-                "costs": self._draft_costs,
-                "previous_keys": self.keys,
-                "keys": self._draft_keys,
-                "best": self._best,
-                "genes": self._genes,
-                "run": run,
-            }
-            calls.append(pack(device, Dispatch("rank", items, 0.02 * rows_each), arguments))
+            calls.append(call("rank", merged, source=source, target=target, run=run, **incumbent))
             source, target = target, source
         return calls

@@ -48,5 +48,6 @@ class KeySorter:
 
 def _layout(genes: int, holds_order: bool) -> tuple[int, int]:
     """The bits of a bucket's number, and the numbers that a team needs."""
-    bits = min(24, max(5, (genes * 2 // 3).bit_length()))
-    return bits, genes + (1 << bits) + (genes + 2) * holds_order
+    bits = min(24, max(9, (genes // 2).bit_length()))
+    numbers = (1 << bits) + (genes + 2) * holds_order
+    return bits, -(-numbers // 4) * 4

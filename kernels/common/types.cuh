@@ -31,11 +31,23 @@ DEVICE T* row_of(T* matrix, int row, int width) {
   return matrix + static_cast<i64>(row) * width;
 }
 
-// The rows must not overlap, which lets a thread start several loads before the first store.
+// The rows must not overlap. A GPU's thread starts several loads before it waits for the first.
 template <class AnyTeam, class T>
 DEVICE void copy_row(AnyTeam team, const T* __restrict__ source, int count,
                      T* __restrict__ target) {
-  for (int at = team.lane; at < count; at += team.size) target[at] = source[at];
+  constexpr int kLoads = 8;
+  int at = team.lane;
+  for (; team.size > 1 && at < count; at += kLoads * team.size) {
+    T held[kLoads];
+    UNROLL
+    for (int load = 0; load < kLoads; ++load)
+      held[load] = source[lesser(at + load * team.size, count - 1)];
+    UNROLL
+    for (int load = 0; load < kLoads; ++load) {
+      if (at + load * team.size < count) target[at + load * team.size] = held[load];
+    }
+  }
+  for (; at < count; ++at) target[at] = source[at];
 }
 
 // An item's work is counted in this many parts, so that a device can pause between any two.

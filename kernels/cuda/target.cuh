@@ -84,7 +84,7 @@ inline constexpr int kWarpsPerBlock = 2;
 inline constexpr int kLargestBlock = 512;
 
 // A block's shared memory: the words below, then whatever its kernel keeps.
-extern __shared__ u64 shared_words[];
+extern __shared__ __align__(16) u64 shared_words[];
 inline constexpr int kBlockWords = kLargestBlock / 32;
 
 // A whole block. All its threads make every call but claim(), and the others order memory.

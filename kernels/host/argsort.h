@@ -131,11 +131,14 @@ inline void argsort_keys(Team, const float* keys, int count, int base, int* orde
 }
 
 // One thread places all the costs.
-inline void place_costs(Team, const i64* costs, int count, int, int base, int* order) {
+template <class Use>
+DEVICE void place_costs(Team, const i64* costs, int count, int, Use use) {
+  std::vector<int> order(count);
   const auto [least, most] = std::minmax_element(costs, costs + count);
   const u64 origin = *least, range = *most - origin;
   const int shift = greater(0, 33 - __builtin_clzll(range | 1));
   const int lift = greater(0, __builtin_clzll(range | 1) - 33);
-  argsort_by(costs, count, base, order,
+  argsort_by(costs, count, 0, order.data(),
              [=](i64 cost) { return static_cast<int>((cost - origin) >> shift << lift); });
+  for (int place = 0; place < count; ++place) use(order[place], place);
 }

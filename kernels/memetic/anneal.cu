@@ -26,7 +26,7 @@ constexpr int kDrawsPerMove = 4;
 // A move that lengthens the all-truck order by more spacings than this is not priced.
 constexpr int kLongestDetour = 2;
 // A round aims at one accepted move for this many customers.
-constexpr int kCustomersPerMove = 64;
+constexpr int kCustomersPerMove = 32;
 
 // Moves join a customer to one of this many neighbours.
 constexpr int kNeighbours = 8;

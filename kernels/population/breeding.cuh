@@ -20,10 +20,10 @@ struct BreedArgs {
   int bias;  // a gene comes from the elite parent when its 16 bits are below this
 };
 
-// Calls use(gene, random bits) for every gene of a row. The bits are the top 24 of a word of
+// Sets each gene of a row to key_of(gene, random bits). The bits are the top 24 of a word of
 // Philox, or one of its halves.
-template <int kBits, class Use>
-DEVICE void deal_genes(Team team, Seed seed, int row, int genes, Use use) {
+template <int kBits, class KeyOf>
+DEVICE void deal_genes(Team team, Seed seed, int row, int genes, float* child, KeyOf key_of) {
   constexpr int kFields = 32 / kBits, kPerDraw = 4 * kFields;
   constexpr int kGroups = 32 / Team::size / kDrawsAtOnce;
   for (int first = 0; first < genes; first += 32 * kPerDraw) {
@@ -37,11 +37,23 @@ DEVICE void deal_genes(Team team, Seed seed, int row, int genes, Use use) {
         drawn[part][group] = words.word[part / kFields] << part % kFields * kBits >> (32 - kBits);
     }
     const int* bits = reinterpret_cast<const int*>(drawn);
-    const int left = (genes - first - team.lane + team.size - 1) / team.size;
-    const int count = lesser(32 * kPerDraw / team.size, left);
-    INDEPENDENT
-    for (int index = 0; index < count; ++index)
-      use(first + index * team.size + team.lane, bits[index]);
+    if constexpr (Team::size == 1) {
+      const int count = lesser(32 * kPerDraw, genes - first);
+      INDEPENDENT
+      for (int index = 0; index < count; ++index)
+        child[first + index] = key_of(first + index, bits[index]);
+    } else {
+      // With no branch or store between them, the loads overlap.
+      float keys[kPerDraw];
+      const int mine = first + team.lane;
+      UNROLL
+      for (int at = 0; at < kPerDraw; ++at)
+        keys[at] = key_of(lesser(mine + 32 * at, genes - 1), bits[at]);
+      UNROLL
+      for (int at = 0; at < kPerDraw; ++at) {
+        if (mine + 32 * at < genes) child[mine + 32 * at] = keys[at];
+      }
+    }
   }
 }
 
@@ -58,13 +70,13 @@ DEVICE void breed_row(Team team, const BreedArgs& args, Job job) {
     const float* other = row_of(args.keys, args.ranking[other_rank], genes);
     prefetch(elite, genes);
     prefetch(other, genes);
-    deal_genes<16>(team, args.seed, row, genes, [=](int gene, int bits) {
+    deal_genes<16>(team, args.seed, row, genes, child, [=](int gene, int bits) {
       const float favoured = elite[gene], alternative = other[gene];
-      child[gene] = bits < bias ? favoured : alternative;
+      return bits < bias ? favoured : alternative;
     });
   } else {
-    deal_genes<24>(team, args.seed, row, genes,
-                   [=](int gene, int bits) { child[gene] = static_cast<float>(bits) * 0x1p-24f; });
+    deal_genes<24>(team, args.seed, row, genes, child,
+                   [](int, int bits) { return static_cast<float>(bits) * 0x1p-24f; });
     if (team.lane == 0) args.next_costs[row] = kWorstCost;
   }
 }

@@ -1,15 +1,16 @@
 // Merges sorted runs of rows, kWays at a time. The merge that leaves one run completes the ranking,
 // and keeps the incumbent: the best chromosome ever, in row `population` of the key matrix.
-// A thread finds one row's place, by a binary search in each of the other runs.
+// A warp places a few rows, and a thread makes binary searches for one of them in two of the runs.
 // `best` is all that the host reads in a generation: the incumbent's cost, then the leader's.
-#include "common/types.cuh"
+#include "population/ranked.cuh"
 
 inline constexpr int kWays = 16;
+// The threads that share a row, and the runs that each searches.
+inline constexpr int kSharers = Team::size == 1 ? 1 : 8, kWaysEach = kWays / kSharers;
 
 struct RankArgs {
-  const i64* scores;
-  const int* rows;
-  int* merged;
+  Ranked source;
+  Ranked target;
   const i64* costs;
   const float* previous_keys;
   float* keys;
@@ -20,30 +21,33 @@ struct RankArgs {
   int rows_each;  // of an item
 };
 
-DEVICE int merged_place(const RankArgs& args, int at) {
+DEVICE int merged_place(Team team, const RankArgs& args, int at) {
   if (args.run >= args.population) return at;
-  const int first = at - at % (kWays * args.run), mine = (at - first) / args.run;
-  const int* rows = args.rows + first;
-  const int last = args.population - 1 - first;
-  const i64 score = args.scores[args.rows[at]];
+  const int first = at & -(kWays * args.run), own_run = (at - first) & -args.run;
+  const i64* scores = args.source.scores + first;
+  const int last = args.population - 1 - first, start = team.lane % kSharers * kWaysEach * args.run;
+  const i64 score = args.source.scores[at];
   // The searches go in step, so that their loads overlap. The last step is made twice.
-  int ends[kWays];
+  int ends[kWaysEach];
   UNROLL
-  for (int way = 0; way < kWays; ++way) ends[way] = way * args.run;
+  for (int way = 0; way < kWaysEach; ++way) ends[way] = start + way * args.run;
   for (int reach = args.run; reach; reach /= 2) {
     const int step = (reach + 1) / 2;
     UNROLL
-    for (int way = 0; way < kWays; ++way) {
-      const int probe = ends[way] + step - 1;
-      const i64 other = args.scores[rows[lesser(probe, last)]];
-      const bool before = (other < score) | ((other == score) & (way < mine));
-      ends[way] += before & (probe <= last) ? step : 0;
+    for (int way = 0; way < kWaysEach; ++way) {
+      // An earlier run wins a tie.
+      const i64 other = scores[lesser(ends[way] + step - 1, last)] - (ends[way] < own_run);
+      ends[way] += other < score ? step : 0;
     }
   }
-  int place = at - mine * args.run;
+  int betters = 0;
   UNROLL
-  for (int way = 0; way < kWays; ++way) place += way == mine ? 0 : ends[way] - way * args.run;
-  return place;
+  for (int way = 0; way < kWaysEach; ++way) {
+    const int run = start + way * args.run;
+    betters += run == own_run ? 0 : greater(0, lesser(ends[way], last + 1) - run);
+  }
+  for (int gap = 1; gap < kSharers; gap *= 2) betters += team.from(team.lane ^ gap, betters);
+  return at - own_run + betters;
 }
 
 DEVICE void keep_incumbent(Team team, const RankArgs& args, int leader) {
@@ -59,13 +63,16 @@ DEVICE void keep_incumbent(Team team, const RankArgs& args, int leader) {
 }
 
 DEVICE void merge_rows(Team team, const RankArgs& args, Job job) {
-  const int first = job.item * args.rows_each,
-            end = lesser(args.population, first + args.rows_each);
+  const int begin = job.item * args.rows_each;
+  const int end = lesser(args.population, begin + args.rows_each);
   int leader = -1;
-  for (int at = first + team.lane; at < end; at += team.size) {
-    const int place = merged_place(args, at);
-    args.merged[place] = args.rows[at];
-    if (place == 0) leader = args.rows[at];
+  for (int first = begin; first < end; first += team.size / kSharers) {
+    const int at = first + team.lane / kSharers;
+    const int place = merged_place(team, args, lesser(at, end - 1));
+    if (at < end && team.lane % kSharers == 0) {
+      args.target.put(place, args.source.rows[at], args.source.scores[at]);
+      if (place == 0) leader = args.source.rows[at];
+    }
   }
   leader = team.most(leader);
   if (leader >= 0 && args.population <= kWays * args.run) keep_incumbent(team, args, leader);

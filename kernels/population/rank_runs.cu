@@ -1,10 +1,10 @@
 // Starts the ranking: sorts each run of rows by score, ties by row. population/rank.cu merges them.
-// A warp places 32 rows within their run. A CPU thread sorts a whole run, which is all the rows.
-#include "common/types.cuh"
+// A warp places 8 rows within their run. A CPU thread sorts a whole run, which is all the rows.
+#include "population/ranked.cuh"
 
 struct RankRunsArgs {
   const i64* scores;
-  int* rows;
+  Ranked target;
   int population;
   int run;
   int rows_each;  // of an item
@@ -13,7 +13,9 @@ struct RankRunsArgs {
 DEVICE void rank_in_run(Team team, const RankRunsArgs& args, Job job) {
   const int first = job.item * args.rows_each, start = first - first % args.run;
   place_costs(team, args.scores + start, lesser(args.run, args.population - start), first - start,
-              start, args.rows + start);
+              [&](int index, int place) {
+                args.target.put(start + place, start + index, args.scores[start + index]);
+              });
 }
 
 TEAM_KERNEL(rank_runs, RankRunsArgs, rank_in_run)

@@ -53,6 +53,7 @@ def solves():
     yield uniform(129), replace(memetic, population=2, effort=1)
     ticks.MOST_NODES_TABULATED = 0
     yield uniform(130), paper
+    yield uniform(257), paper
     sorting.MOST_ON_CHIP = 100
     yield uniform(50), paper
     yield with_an_island(41), replace(memetic, population=2)
@@ -61,7 +62,7 @@ def solves():
 def large_operations():
     """The far side of the sizes at which sorting, ranking and splitting change their ways."""
     device = opened("cuda")
-    argsort(device, awkward_keys(3, 2049)[:1])
+    argsort(device, awkward_keys(3, 257)[:1])
     generations(device, 257, 1)
     routing.LONGEST_SECTION = 40
     decode(device, uniform(100), [range(1, 101)], "split")

@@ -19,9 +19,9 @@ def both_sides(*largest):
     return [size + step for size in largest for step in (0, 1)]
 
 
-# The largest sizes for: one warp, 32 buckets, a mutant's deal of genes, the tables, a warp's greedy
-# chunks and an offspring's deal, an order on the chip, and a sort on the chip.
-EDGES = [1, 2, 3, 31, *both_sides(32, 47, 128, 149, 256, 1535, 2048)]
+# The largest sizes for: one warp, a mutant's deal of genes, the tables, one tile of the sort or of
+# the greedy decoder, an order on the chip, and a sort on the chip.
+EDGES = [1, 2, 3, 31, *both_sides(32, 128, 149, 256, 2047, 8191)]
 # For: the whole polish, a polish in one stretch, the exhaustive split, exact trials, one warp to an
 # annealing, one stretch, one tour's stretch, the tables, and one section of the split.
 MEMETIC_EDGES = [1, 2, 3, *both_sides(18, 24, 31, 126, 128, 300, 400, 1023, 2047)]

@@ -59,15 +59,15 @@ def test_every_kernel_runs_clean(sanitizer):
         (
             "address",
             "common/types.cuh",
-            "at < count; at += team.size) target[at]",
-            "at <= count; at += team.size) target[at]",
+            "team.size < count) target",
+            "team.size <= count) target",
             "heap-buffer-overflow",
         ),
         (
             "address",
             "cuda/argsort.cuh",
-            "words[team.claim(ends + bucket)] =",
-            "words[team.claim(ends + bucket) + 1] =",
+            "place : index] =",
+            "place : index + 512] =",
             "heap-buffer-overflow",
         ),
         (

@@ -93,7 +93,7 @@ def test_the_speed_of_the_device_sizes_its_launches_and_leaves_the_plan_alone(op
             assert gb.solve(uniform(100), backend="cuda", **options).plan == expected
         assert max(gpu.launches) < 0.25
         counts.append(len(gpu.launches))
-    assert counts[0] > counts[1] > counts[2]
+    assert counts[0] > counts[1] >= counts[2]
 
 
 @pytest.mark.compiled

@@ -20,6 +20,7 @@ extern "C" const unsigned long long* meet(Collective kind, unsigned mask, unsign
 #define __device__
 #define __global__
 #define __shared__
+#define __align__(bytes)
 #define __forceinline__ inline
 #define __noinline__ inline
 #define __launch_bounds__(...)

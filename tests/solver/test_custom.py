@@ -28,10 +28,10 @@ def test_the_example_runs_on_the_device_with_no_copy_through_the_host(cuda, monk
         found.keys.tolist() == job_order.search("numpy").keys.tolist()
         and found.cost == job_order.optimum()
     )
-    # The largest are the population's three lists of rows, set up once.
+    # The largest are the population's two rankings, set up once.
     assert (
         cuda is None
-        or sorted(size for what, size in cuda.events if what in ("upload", "download"))[-4] <= 96
+        or sorted(size for what, size in cuda.events if what in ("upload", "download"))[-3] <= 96
     )
 
 

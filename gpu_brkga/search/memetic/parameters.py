@@ -17,7 +17,7 @@ class Parameters:
     # cools evenly from the heat to the chill, and in the last share of its moves to nothing.
     founding_steps: int = 20
     starting_steps: int = 6
-    founding_heat: float = 0.38
+    founding_heat: float = 0.41
     founding_chill: float = 0.09
     freezing_share: float = 0.2
     melting_effort: int = 60  # the least effort that starts at the full heat
@@ -32,9 +32,8 @@ class Parameters:
     donors: int = 2
     largest_component: float = 0.4
     region: int = 50  # customers, but see region_for
-    region_moves: int = 400
-    region_heat: float = 0.1
-    region_chill: float = 0.012
+    region_moves: int = 120
+    region_heat: float = 0.17
     polish_moves: int = 100
     polish_heat: float = 0.1
 
@@ -45,12 +44,12 @@ class Parameters:
     patience: float = 12.0
 
     # The founding's share of a time limit, for whole orders and for those cut into stretches.
-    founding_share: float = 0.35
-    long_founding_share: float = 0.7
+    founding_share: float = 0.7
+    long_founding_share: float = 0.8
 
     # A budget is shared between more founders and longer annealings: each founder gets this many
     # moves per customer for every founder there is.
-    effort_per_founder: float = 20.0
+    effort_per_founder: float = 100.0
     # So that a generous time limit beside another limit does not make every generation slow.
     most_founders: int = 128
 

@@ -140,12 +140,9 @@ class MemeticSearch:
                 seed, min(parameters.child_steps, 50 * customers), sweep=False
             )
         elif not self._founding.polishes:
-            region, heat = (
-                parameters.region_for(customers),
-                (parameters.region_heat, parameters.region_chill),
-            )
+            region, heat = parameters.region_for(customers), (parameters.region_heat, 0)
             local_search.reheat(seed, region * parameters.region_moves, heat, region)
-        if not self._whole:
+        if not self._whole and parameters.siblings:
             local_search.gather(seed)
         if self._founding.polishes or _needs_same_stop(self._problem.on_host):
             moves = parameters.polish_moves * self._decompositions.polish.movable

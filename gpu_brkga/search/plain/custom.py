@@ -22,7 +22,7 @@ def open_search(
 
 
 def open_population(backend: Backend, breeding: Breeding, genes: int, clock: Clock) -> Population:
-    row_bytes = (12 if runs_kernels(backend) else 28) * genes + 40
+    row_bytes = (12 if runs_kernels(backend) else 28) * genes + 56
     require_fit(breeding.population, lambda rows: (rows + 1) * row_bytes, backend.free_bytes())
     if not runs_kernels(backend):
         return on_host.NumpyPopulation(breeding, genes, clock.watch)
