@@ -1,7 +1,7 @@
 """What each part of the search gives: how much worse the plans are without it.
 
 With --wide, what a GPU's hundreds of chromosomes give in a few generations instead. With --long,
-what crossover gives a generated order that is cut into stretches.
+what crossover gives on generated instances above 1,000 nodes; the folder is then not read.
 """
 
 from dataclasses import dataclass, field, replace
@@ -73,35 +73,29 @@ def column(trial: Trial, folder: Path, variants: list[Variant]) -> list[str]:
     cells = [f"gap {fmean(row[0] for row in gaps):+.2f}"]
     for index in range(1, len(variants)):
         losses = [row[index] - row[0] for row in gaps]
-        cells.append(f"{fmean(losses):+.2f} ± {stdev(losses) / len(losses) ** 0.5:.2f}")
+        cells.append(mean_and_error(losses))
     return cells
 
 
 def long_orders() -> None:
-    """How much the generations after the founding gain, from the same founder."""
-    variants = {
-        "8 children, 10 generations": (8, 10, Parameters()),
-        "8 children, 10 generations, no crossover": (8, 10, UNCROSSED),
-        "1 child, 10 generations": (1, 10, Parameters()),
-        "1 child, 80 generations": (1, 80, Parameters()),
-    }
-    print_heading("5,000 nodes", "Gain %")
-    instance = uniform_instance(4999)
-    start = gb.solve(instance, generations=1, effort=300, population=2, seed=1).plan
-    for name, (children, generations, parameters) in variants.items():
-        gains = []
-        for seed in range(5):
-            settings = Settings(
-                seed=seed, population=children + 1, elite=1 / (children + 1), effort=1
+    """The same founders bred for as long, with crossover and without."""
+    print_heading("Nodes", "Lost with no crossover, %")
+    for nodes in (2000, 6000):
+        instance, losses = uniform_instance(nodes - 1), []
+        for seed in range(4):
+            settings = Settings(seed=seed, population=16, effort=100)
+            crossed, uncrossed = (
+                solve_request(
+                    instance, Request(settings, Stopping(generations=10), parameters=chosen)
+                )
+                for chosen in (Parameters(), UNCROSSED)
             )
-            request = Request(
-                settings,
-                Stopping(generations=generations + 1),
-                initial=start,
-                parameters=parameters,
-            )
-            gains.append(-gap(solve_request(instance, request).plan.makespan, start.makespan))
-        print_row([name, f"{fmean(gains):.3f} ± {stdev(gains) / len(gains) ** 0.5:.3f}"])
+            losses.append(gap(uncrossed.plan.makespan, crossed.plan.makespan))
+        print_row([f"{nodes:,}", mean_and_error(losses)])
+
+
+def mean_and_error(values: list[float]) -> str:
+    return f"{fmean(values):+.2f} ± {stdev(values) / len(values) ** 0.5:.2f}"
 
 
 if __name__ == "__main__":

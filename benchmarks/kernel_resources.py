@@ -4,7 +4,6 @@ from benchmarks.harness import print_row
 from gpu_brkga.devices.cpu.threads import CpuDevice
 from gpu_brkga.devices.cuda.build import WARP, dispatch_shape
 from gpu_brkga.devices.device import Dispatch
-from gpu_brkga.search.memetic.decomposition import WIDEST_TEAM
 from gpu_brkga.search.sorting import KeySorter
 from tests.cuda.compile import ARCHITECTURES, BUILDS, resources
 
@@ -25,7 +24,7 @@ if __name__ == "__main__":
     print_row(["---", *["--:"] * (3 + len(SHOWN))])
     for kernel, times in BUILDS:
         if times != "PointTimes":
-            dispatch = Dispatch(kernel, 1, 1, threads=WIDEST_TEAM)
+            dispatch = Dispatch(kernel, 1, 1, threads=128)
             if kernel in ("sort_keys", "renew"):
                 sorter = KeySorter(CpuDevice(1, "baseline"), KEYS, 1, holds_order=kernel == "renew")
                 dispatch = sorter.dispatch(kernel, 1)

@@ -134,6 +134,7 @@ def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings
 def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, population: int) -> Stage:
     """On good tours, and on no more of them than keep every team busy a few times over."""
     customers, parameters = algorithm.problem.customers, algorithm.parameters
+    parameters = parameters.fitted(customers, population)
     cuts = Decompositions(parameters, algorithm.problem)
     cut = cuts.anneal if name == "anneal" else cuts.shorten
     rows = max(1, min(population, 4 * device.teams // cut.pieces))

@@ -6,8 +6,9 @@
 #pragma once
 #include "memetic/trials.cuh"
 
-// Bounds the work of one crossover: it tries this many components, and one for every 16 positions.
-inline constexpr int kMostComponents = 48;
+// Bounds the work of one crossover, which cannot pause: it tries this many components and one for
+// every 16 positions, as long as that walks no more than so many positions in all.
+inline constexpr int kMostComponents = 48, kMostWalked = 1 << 20;
 
 template <class Times>
 class PartitionCrossover {
@@ -40,7 +41,7 @@ class PartitionCrossover {
     if (team.lane == 0) find_components();
     team.sync();
     // A component is known by its first position, and its size is negated while it is taken.
-    int tries = kMostComponents + ring_ / 16;
+    int tries = lesser(kMostComponents + ring_ / 16, kMostWalked / ring_);
     for (int component = 0; component < ring_ && tries; ++component) {
       if (sizes_[component] < 2 || sizes_[component] > largest) continue;
       --tries;

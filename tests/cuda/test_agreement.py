@@ -6,7 +6,11 @@ import pytest
 import gpu_brkga as gb
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import Case, cases
+from gpu_brkga.engine.stopping import Stopping
+from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu
 from tests.oracle import RULES, random_case
 from tests.search.operations import argsort, awkward_keys, decode, generations, opened
@@ -48,6 +52,24 @@ def test_the_papers_preset_agrees_at_every_edge_of_size(cuda, customers):
 def test_the_default_preset_agrees_at_every_edge_of_size(cuda, customers):
     case = Case("", uniform(customers, rules="agatz" if customers < 100 else "murray"), MEMETIC)
     assert case.plan_on(Choice("cuda")) == case.plan_on(Choice("cpu"))
+
+
+@pytest.mark.parametrize("customers", [1024, 1025, 1536, 1537])
+def test_an_annealing_agrees_at_every_width_of_block(cuda, customers):
+    settings = Settings(population=4, effort=1, seed=1)
+    on_gpu, on_cpu = (
+        solve_request(
+            uniform(customers),
+            Request(
+                settings,
+                Stopping(generations=1),
+                Choice(backend),
+                parameters=Parameters(starting_steps=1),
+            ),
+        ).plan
+        for backend in ("cuda", "cpu")
+    )
+    assert on_gpu == on_cpu
 
 
 @pytest.mark.parametrize("genes", EDGES)

@@ -38,3 +38,13 @@ def test_a_high_effort_leaves_time_for_fewer_founders():
 def test_a_generous_time_limit_does_not_swell_the_population():
     run = gb.solve(uniform(200), time_limit=1e6, generations=0, backend="cpu", threads=2).run
     assert run["population"] == 128 + 8
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("threads", "seconds", "shared"),
+    [(2, 3, True), (2, None, True), (2, 1000, False), (8, None, False)],
+)
+def test_few_threads_with_little_time_share_one_long_founder(threads, seconds, shared):
+    options = {"generations": 0, "backend": "cpu", "threads": threads, "time_limit": seconds}
+    assert (gb.solve(uniform(3000), **options).run["population"] == 2) == shared

@@ -1,7 +1,7 @@
 """Sets the memetic search up on a back end."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -63,17 +63,21 @@ class MemeticAlgorithm:
         neighbours = find_neighbours(problem, watch)
         return cls(problem, neighbours, settings.decoder, start, parameters or Parameters())
 
-    def _kernels(self) -> list[str]:
+    def _fitted(self, children: int) -> Parameters:
+        return self.parameters.fitted(self.problem.customers, children)
+
+    def _kernels(self, parameters: Parameters) -> list[str]:
         return [
             *DevicePopulation.KERNELS,
             *DeviceDecoder.kernels_for(self.decoder, self.problem),
-            *MemeticSearch.kernels_for(self.parameters, self.problem),
+            *MemeticSearch.kernels_for(parameters, self.problem),
         ]
 
     def workload(self, settings: Settings, generations: float) -> Workload:
         problem, parameters = self.problem, self.parameters
         settings = sizing.sized(problem, parameters, settings, 1, MOST_CHROMOSOMES, None)
         assert settings.effort
+        parameters = self._fitted(settings.breeding().new_count)
         stretches = Decompositions(parameters, problem).cross
         founding, child = parameters.founding_steps * stretches.movable, parameters.child_steps
         if problem.has_drone:
@@ -81,7 +85,7 @@ class MemeticAlgorithm:
             child = 2 * parameters.region_for(problem.customers) * parameters.region_moves
         work = founding + (generations - 1) * child if generations else 0
         items = settings.breeding().new_count * stretches.pieces
-        return Workload(self._kernels(), times_of(problem), items, work, generations)
+        return Workload(self._kernels(parameters), times_of(problem), items, work, generations)
 
     def open(
         self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
@@ -106,21 +110,26 @@ class MemeticAlgorithm:
             return NumpyMemeticSearch(
                 problem, self.neighbours, breeding, self.decoder, self.start, clock.watch
             ), settings_alone
-        get_ready(backend, self._kernels(), times_of(problem), clock)
+        # One child needs the most kernels, and several have the longest stretches.
+        get_ready(backend, self._kernels(self._fitted(1)), times_of(problem), clock)
+        usual = self._fitted(2)
         on_device = DeviceProblem(backend, problem, self.neighbours)
-        decompositions = Decompositions(parameters, problem)
+        decompositions = Decompositions(usual, problem)
         threads = decompositions.threads_for(decompositions.anneal.movable) * problem.has_drone
         teams = teams_for(backend, threads)
 
+        @cache
         def budget(working: int) -> float:
-            rate = moves_per_second(on_device, parameters, working, clock.left)
+            rate = moves_per_second(on_device, usual, working, clock.left)
             return rate * max(clock.left, 0) * share.time
 
         fitted = (
             sized(teams, budget) if clock.limit is not None else sized(share.teams or teams, None)
         )
         breeding = fitted.breeding(share.island)
-        return MemeticSearch(on_device, parameters, fitted, breeding, self.start, clock), fitted
+        return MemeticSearch(
+            on_device, self._fitted(breeding.new_count), fitted, breeding, self.start, clock
+        ), fitted
 
     def _bytes_for(self, backend: Backend, shares: Breeding, rows: int) -> int:
         problem, length = self.problem, self.problem.customers + 2
@@ -133,6 +142,6 @@ class MemeticAlgorithm:
             DeviceProblem.bytes_for(problem)
             + DevicePopulation.bytes_for(rows, problem.customers)
             + DeviceDecoder.bytes_for(problem, self.decoder, new, backend.teams)
-            + LocalSearch.bytes_for(Decompositions(self.parameters, problem), new, backend.teams)
+            + LocalSearch.bytes_for(Decompositions(self._fitted(new), problem), new, backend.teams)
             + (rows + 1) * 4 * length
         )

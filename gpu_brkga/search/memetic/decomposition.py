@@ -6,8 +6,7 @@ from gpu_brkga.prepare.ticks import TickProblem
 from gpu_brkga.search.memetic.parameters import Parameters
 
 _SHORTEN_NUMBERS, _JOURNAL, _ROUNDING = 21, 1024, 256
-_MOST_DRAWS = 1024  # of a round
-WIDEST_TEAM, _CUSTOMERS_PER_WARP = 128, 128
+WIDEST_TEAM, _CUSTOMERS_PER_WARP = 512, 128
 _GOLDEN = 0.6180339887498949
 
 
@@ -59,16 +58,20 @@ class Decompositions:
         self.cross = self.anneal if problem.has_drone else self.shorten
         # By the comments on the arenas in kernels/memetic. The annealing needs the most.
         length, readings = self.cross.length, 2 if problem.symmetric else 4
-        self.draws = min(_MOST_DRAWS, 8 * self.anneal.movable)
+        movable = self.anneal.movable
+        self.draws = min(8 * movable, max(1024, movable))  # the most in a round
         numbers = max(
             self.shorten.length * _SHORTEN_NUMBERS + _JOURNAL,
-            length * (6 + 11 * readings) + problem.has_drone * (14 * self.draws + 36 * WIDEST_TEAM),
+            length * (6 + 11 * readings)
+            + problem.has_drone * (14 * self.draws + 36 * self.threads_for(movable)),
         )
         self.numbers = (numbers + _ROUNDING) // 8 * 8
 
     def threads_for(self, region: int) -> int:
         """How many threads of a GPU can share the annealing of that many customers."""
-        return min(WIDEST_TEAM, 32 * -(-region // _CUSTOMERS_PER_WARP))
+        warps = -(-region // _CUSTOMERS_PER_WARP)
+        # Whole blocks must fill a multiprocessor.
+        return 32 * min(warps, 4) if warps <= 8 else WIDEST_TEAM // (1 + (warps <= 12))
 
     def slots(self, rows: int, teams: int) -> int:
         """How many teams can be kept busy."""

@@ -13,7 +13,7 @@ from gpu_brkga.search.memetic.parameters import Parameters
 # A step is what an interrupt can lose. It ends with a decoding, which must not weigh.
 _FEWEST_ANNEALINGS, _EFFORT_PER_STEP = 12, 400
 # A long order's margins move after each pass of about this effort.
-_EFFORT_PER_PASS = 40
+_EFFORT_PER_PASS = 20
 # The first founding skips ahead rather than take more than this share of the time that is left.
 _LATEST = 0.97
 

@@ -1,6 +1,6 @@
 """The tuned figures of the memetic search. docs/algorithm.md explains each part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -8,8 +8,13 @@ class Parameters:
     """Temperatures are in units of the spacing between neighbours."""
 
     # The most customers in a stretch, for the annealing and for the truck-only search.
-    longest_stretch: int = 1000
+    # A short stretch lacks most of its customers' neighbours. See also `fitted`.
+    longest_stretch: int = 5000
     longest_tour_stretch: int = 5000
+    # Above this many customers, few threads do better to share one founder than to have one each,
+    # unless each could afford this effort.
+    shared_founder: int = 1000
+    ample_effort: int = 1500
     # Up to this many customers, every move is priced by a whole split.
     polished_whole: int = 18
 
@@ -17,7 +22,7 @@ class Parameters:
     # cools evenly from the heat to the chill, and in the last share of its moves to nothing.
     founding_steps: int = 20
     starting_steps: int = 6
-    founding_heat: float = 0.41
+    founding_heat: float = 0.45
     founding_chill: float = 0.09
     freezing_share: float = 0.2
     melting_effort: int = 60  # the least effort that starts at the full heat
@@ -44,8 +49,8 @@ class Parameters:
     patience: float = 12.0
 
     # The founding's share of a time limit, for whole orders and for those cut into stretches.
-    founding_share: float = 0.7
-    long_founding_share: float = 0.8
+    founding_share: float = 0.77
+    long_founding_share: float = 0.9
 
     # A budget is shared between more founders and longer annealings: each founder gets this many
     # moves per customer for every founder there is.
@@ -58,8 +63,17 @@ class Parameters:
         """Of a founding's moves."""
         return (self.founding_heat * (1 - self.freezing_share) + self.founding_chill) / 2
 
+    def fitted(self, customers: int, children: int) -> "Parameters":
+        """With shorter stretches where there would be too few to share out."""
+        longest = self.longest_stretch
+        if customers > 4 * longest:
+            longest //= 2
+        elif children == 1 and customers > self.shared_founder:
+            longest = min(longest, (customers + 1) // 2)
+        return replace(self, longest_stretch=longest)
+
     # A small instance gains more from many brief foundings than from a few long ones, and so does
-    # a plain tour. These three say how much.
+    # a plain tour. These say how much.
 
     def children_for(self, customers: int, has_drone: bool) -> int:
         """The fewest children in a generation."""
@@ -72,4 +86,6 @@ class Parameters:
         return min(20 * customers, customers**3 // 500)
 
     def region_for(self, customers: int) -> int:
-        return min(self.region, max(20, (customers + 1) // 2), customers)
+        usual = min(self.region, max(20, (customers + 1) // 2), customers)
+        # A reheat reads its whole stretch, which must not outweigh the moves.
+        return max(usual, min(customers, self.longest_stretch) // 20)

@@ -12,6 +12,7 @@ from gpu_brkga.search.settings import Settings
 # A wide population gains more from many children of few families than from many families.
 _MOST_ELITES = 8
 _UNTIMED_EFFORT = 500
+_FEW_TEAMS = 3
 
 # How many moves each of so many teams can make in the time that is left, if they work at once.
 Budget = Callable[[int], float]
@@ -30,7 +31,16 @@ def sized(
     budget: Budget | None,
 ) -> Settings:
     """`room` is the largest population that the memory holds."""
-    customers, stretches = problem.customers, Decompositions(parameters, problem).cross.pieces
+    customers = problem.customers
+    undecided = problem.has_drone and not settings.population
+    middling = parameters.shared_founder < customers <= parameters.longest_stretch
+    few = undecided and middling and teams <= _FEW_TEAMS
+    if few and not (budget and budget(teams) >= parameters.ample_effort * customers):
+        settings = settings.filled(population=2)
+    parameters = parameters.fitted(
+        customers, settings.breeding().new_count if settings.population else 2
+    )
+    stretches = Decompositions(parameters, problem).cross.pieces
     fewest = parameters.children_for(customers, problem.has_drone)
     anneals = problem.has_drone and customers > parameters.polished_whole
     moves = None  # per customer, that one team has for the founding
