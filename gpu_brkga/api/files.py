@@ -1,5 +1,6 @@
 """Plans to and from files."""
 
+import warnings
 from pathlib import Path
 
 from gpu_brkga.formats.plan_file import read_plan_file
@@ -41,8 +42,11 @@ def export(
         ``"none"``, and the credit to show for it.
     """
     route, run = (plan.plan, plan.record()) if isinstance(plan, Result) else (plan, {})
-    write_output(
-        Path(path),
-        Subject(instance, timed(instance, route), run),
-        Look(figure, tiles, tiles_credit),
-    )
+    replayed = timed(instance, route)
+    if abs(replayed.makespan - route.makespan) > 1e-6 * route.makespan:
+        warnings.warn(
+            f"the plan states a makespan of {route.makespan:.10g}, but takes "
+            f"{replayed.makespan:.10g} on this instance: was it solved with other options?",
+            stacklevel=2,
+        )
+    write_output(Path(path), Subject(instance, replayed, run), Look(figure, tiles, tiles_credit))

@@ -10,8 +10,8 @@ from gpu_brkga.engine.evolution import Callback
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.reading import with_files
-from gpu_brkga.formats.stops.stop_list import as_stop_list
 from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.origin import is_warning
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.checkpointing import Checkpointing
@@ -76,7 +76,11 @@ def solve(
         On Ctrl-C or SIGTERM. It holds the best result so far.
     """
     request = request_from(locals())
-    return solve_request(_changed(instance, options), request)
+    changed = _changed(instance, options)
+    for note in changed.notes:
+        if is_warning(note) and note not in instance.notes:
+            request.notify(note)
+    return solve_request(changed, request)
 
 
 def exact(
@@ -105,9 +109,10 @@ def exact(
     from gpu_brkga.exact_solvers.methods import solve_exactly
 
     model = None if write_model is None else Path(write_model)
-    plan, run = solve_exactly(
-        _changed(instance, options), method, time_limit, _plan_from(initial), model
-    )
+    instance = _changed(instance, options)
+    if model:
+        instance.origin.require_apart(model)
+    plan, run = solve_exactly(instance, method, time_limit, _plan_from(initial), model)
     return Result(plan, run)
 
 
@@ -134,4 +139,4 @@ def _plan_from(plan: Plan | PathLike | None) -> Plan | None:
 def _changed(instance: Instance, options: dict[str, Any]) -> Instance:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {type(instance).__name__}: see gpu_brkga.read")
-    return with_files(as_stop_list(instance), None, options) if options else instance
+    return with_files(instance, options) if options else instance

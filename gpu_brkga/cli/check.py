@@ -3,12 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gpu_brkga.cli import flags
+from gpu_brkga.cli.console import notice
 from gpu_brkga.cli.plans import open_instance
 from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.formats.plan_file import read_plan_file
 from gpu_brkga.model.instance import Instance, fingerprint
+from gpu_brkga.model.origin import warning
 from gpu_brkga.model.replay import check
 from gpu_brkga.report.subject import Subject
 
@@ -25,12 +28,20 @@ def run(options: Namespace) -> int:
 def checked(instance: Instance, path: Path) -> Subject:
     plan, document = read_plan_file(path)
     run = document["run"] if isinstance(document.get("run"), dict) else {}
+    doubt = _other_instance(instance, run)
     try:
         plan = replace(plan, makespan=check(instance, plan))
     except IllegalPlanError as error:
-        if "instance" not in run or run["instance"] == fingerprint(instance):
-            raise
-        raise IllegalPlanError(
-            f"{error} (it was solved for another instance, or with other instance flags)"
-        ) from None
+        raise IllegalPlanError(f"{error} ({doubt})" if doubt else str(error)) from None
+    if doubt:
+        notice(warning(f"the plan is legal here too, but {doubt}"))
     return Subject(instance, plan, run)
+
+
+def _other_instance(instance: Instance, run: dict[str, Any]) -> str:
+    if "instance" not in run or run["instance"] == fingerprint(instance):
+        return ""
+    doubt = "it was solved for another instance, or with other instance flags"
+    if "instance_flags" in run:
+        doubt += f"; its own were: {str(run['instance_flags'])[:500] or 'none'}"
+    return doubt

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gpu_brkga.api.routing import exact
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.plans import inputs_of, open_instance, print_plan, require_apart, write_all
+from gpu_brkga.cli.plans import open_instance, print_plan, with_flags, write_all
 from gpu_brkga.report.subject import Subject
 
 
@@ -20,7 +20,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    require_apart([options.write_model], inputs_of(options))
     instance = open_instance(options)
     result = exact(
         instance,
@@ -29,7 +28,7 @@ def run(options: Namespace) -> int:
         initial=options.initial,
         write_model=options.write_model,
     )
-    subject = Subject(instance, result.plan, result.run)
+    subject = Subject(instance, result.plan, with_flags(result.run, options))
     verdict = "proved optimal" if result.run["optimal"] else "optimality not proved"
     method = f"{options.method} in {result.run['seconds']:.2f} s: {verdict}"
     print_plan(subject, {"Lower bound": subject.duration(result.run["bound"]), "Method": method})

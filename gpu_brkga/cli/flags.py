@@ -25,7 +25,8 @@ class Parser(ArgumentParser):
 
 
 class Flag(NamedTuple):
-    kind: Callable[..., Any]  # bool for a flag with no value, and Switch for one with a --no- form
+    # bool for a flag with no value, Switch for one with a --no- form, and list for one that repeats
+    kind: Callable[..., Any]
     metavar: str
     help: str
 
@@ -38,11 +39,17 @@ INSTANCE = {
     "no_drone": Flag(bool, "", "Route the truck alone."),
     "truck_speed": Flag(str, "V", "Such as 50km/h or 35mph."),
     "drone_speed": Flag(str, "V", "The same for the drone. It gives a TSPLIB file one."),
-    "truck_times": Flag(Path, "FILE", "A matrix, a from/to/time table or an OSRM response."),
+    "truck_times": Flag(
+        Path, "FILE", "A matrix, a from/to/time table or a routing service's JSON."
+    ),
     "drone_times": Flag(Path, "FILE", "The same for the drone."),
     "truck_service": Flag(str, "T", "The truck's time at every customer."),
     "drone_service": Flag(str, "T", "The drone's time at every customer."),
     "max_payload": Flag(str, "W", "Heavier parcels go by truck, such as 2.3kg."),
+    "times_unit": Flag(str, "U", "Of bare numbers in a table of times: s, min, h or ms."),
+    "sheet": Flag(list, "NAME", "The workbook's sheet with the stops or the times. Repeatable."),
+    "depot": Flag(str, "STOP", "The id or the name of the depot."),
+    "column": Flag(list, "ROLE=TITLE", "Such as lat=Y, or service=none. Repeatable."),
     "encoding": Flag(str, "NAME", "The code page of text that is not Unicode. Default: cp1252."),
 }
 STOPPING = {
@@ -85,7 +92,9 @@ def add_groups(parser: ArgumentParser, **groups: dict[str, Flag]) -> None:
     for title, flags in groups.items():
         group = parser.add_argument_group(title)
         for name, (kind, metavar, text) in flags.items():
-            if metavar:
+            if kind is list:
+                group.add_argument(flag_of(name), action="append", metavar=metavar, help=text)
+            elif metavar:
                 group.add_argument(flag_of(name), type=kind, metavar=metavar, help=text)
             else:
                 group.add_argument(

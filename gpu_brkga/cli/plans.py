@@ -1,8 +1,10 @@
 """The steps that the commands which handle plans share."""
 
+import shlex
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from gpu_brkga.cli.console import notice, print_facts, print_table
 from gpu_brkga.cli.flags import INSTANCE, given
@@ -12,12 +14,23 @@ from gpu_brkga.model.instance import Instance
 from gpu_brkga.report.outputs import Look, require_output, write_output
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
+from gpu_brkga.text import flag_of
 
 _MOST_IN_TIMETABLE = 25
 
 
 def inputs_of(options: Namespace) -> list[Path | None]:
     return [options.instance, options.truck_times, options.drone_times]
+
+
+def with_flags(run: dict[str, Any], options: Namespace) -> dict[str, Any]:
+    """A run's record with its instance flags, which `check` and `export` can then recall."""
+    words = [
+        flag_of(name) + ("" if value is True else f" {shlex.quote(str(value))}")
+        for name, values in given(options, INSTANCE).items()
+        for value in (values if isinstance(values, list) else [values])
+    ]
+    return {**run, "instance_flags": " ".join(words)}
 
 
 def _look(options: Namespace) -> Look:
@@ -28,7 +41,6 @@ def open_instance(options: Namespace) -> Instance:
     """Read the instance, and make sure that every output can be written for it."""
     instance = read(options.instance, **given(options, INSTANCE))
     for output in getattr(options, "output", []):
-        require_apart([output], inputs_of(options))
         require_output(output, instance, _look(options))
     for note in instance.notes:
         notice(note)
@@ -38,9 +50,7 @@ def open_instance(options: Namespace) -> Instance:
 def require_apart(outputs: Iterable[Path | None], others: Iterable[Path | None]) -> None:
     taken = {path.resolve() for path in others if path}
     for output in outputs:
-        if output and (
-            output.resolve() in taken or (output.exists() and output.resolve().parent in taken)
-        ):
+        if output and output.resolve() in taken:
             raise InputError(
                 f"writing {output} would overwrite another file of this run: choose another name"
             )

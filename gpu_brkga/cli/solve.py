@@ -7,7 +7,14 @@ from gpu_brkga.api.routing import request_from
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.console import notice, progress_bar
 from gpu_brkga.cli.flags import Keywords
-from gpu_brkga.cli.plans import inputs_of, open_instance, print_plan, require_apart, write_all
+from gpu_brkga.cli.plans import (
+    inputs_of,
+    open_instance,
+    print_plan,
+    require_apart,
+    with_flags,
+    write_all,
+)
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError, Interrupted
 from gpu_brkga.report.subject import Subject
@@ -45,7 +52,7 @@ def run(options: Namespace) -> int:
             if error.result is None:
                 raise
             result, failure = error.result, error
-        subject = Subject(instance, result.plan, result.record())
+        subject = Subject(instance, result.plan, with_flags(result.record(), options))
         facts = {}
         try:
             write_all(options, subject)

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,19 @@ class Checkpoint:
     name: str
     settings: dict[str, Any]
     snapshots: list[Snapshot]
+
+
+def require_replaceable(path: PathLike) -> None:
+    """Refuse a path that holds something else than a checkpoint, even a damaged one."""
+    with suppress(OSError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                start = file.read(1024)
+            # The header is the archive's first member, and is not compressed.
+            if start and not (start.startswith(b"PK") and FORMAT.encode() in start):
+                raise InputError(
+                    f"{path} is not a checkpoint, and would be overwritten: choose another name"
+                )
 
 
 def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:

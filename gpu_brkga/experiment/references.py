@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
+from gpu_brkga.formats.tables.numbers import Numbers
+from gpu_brkga.formats.tables.opening import read_table
 from gpu_brkga.formats.tables.source import Source
-from gpu_brkga.formats.tables.table import Numbers, folded, read_table
+from gpu_brkga.formats.tables.titles import folded
 
 _NAMES = ("instance", "instances", "name", "file")
 _VALUES = ("reference", "bks", "best known", "optimum", "value", "makespan")

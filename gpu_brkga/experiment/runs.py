@@ -13,6 +13,7 @@ from gpu_brkga.experiment.design import Setting, run_path
 from gpu_brkga.formats.plan_file import plan_text, read_plan_file
 from gpu_brkga.formats.reading import read
 from gpu_brkga.model.instance import Instance, fingerprint
+from gpu_brkga.model.origin import is_warning
 from gpu_brkga.storage import write_text
 
 
@@ -91,6 +92,8 @@ def conduct(
             except InputError as error:
                 fail(f"Skipped {name}: {error}")
                 continue
+            for note in filter(is_warning, instance.notes):
+                notify(f"{note} ({name})")
             digest = fingerprint(instance)
             for seed in seeds:
                 trial = Trial(

@@ -4,7 +4,8 @@ from gpu_brkga.errors import InputError
 from gpu_brkga.formats.tables.source import Source
 
 _KNOWN = (
-    "a stop list (CSV, TSV, XLSX or GeoJSON, with lat and lon, or x and y), Ponza, "
+    "a stop list (CSV, TSV, XLSX or GeoJSON, with lat and lon, or x and y), a table of times, "
+    "Ponza, "
     "Murray & Chu (a folder), Ha, Agatz and TSPLIB"
 )
 

@@ -4,6 +4,7 @@ The readers of tables are imported when one is met, which shortens every other c
 """
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from typing import Any
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.benchmarks import agatz, ha, ponza, tsplib
 from gpu_brkga.formats.known import unknown_format
-from gpu_brkga.formats.stops.stop_list import StopList, as_stop_list
 from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.wishes import Wishes
+from gpu_brkga.model.arrays import is_frame
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.units import Quantity
 from gpu_brkga.storage import PathLike
@@ -23,10 +25,14 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read(
-    path: PathLike,
+    path: PathLike | Any,
     *,
     max_payload: Quantity | None = None,
     encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    depot: str | int | None = None,
+    column: Mapping[str, str | None] | Sequence[str] | None = None,
+    times_unit: str | None = None,
     **options: Any,
 ) -> Instance:
     """Read an instance. The format is recognised from the content.
@@ -34,11 +40,18 @@ def read(
     Parameters
     ----------
     path
-        A stop list, a Ponza, Ha, Agatz or TSPLIB file, or a Murray & Chu folder.
+        A stop list or a table of times, as a file or a data frame; a Ponza, Ha, Agatz or TSPLIB
+        file; or a Murray & Chu folder.
     max_payload
         Heavier parcels of a stop list go by truck: a number in its unit, or text such as ``"2kg"``.
     encoding
         The code page of text that is not Unicode. The default is Windows-1252.
+    sheet, depot
+        The name of a workbook's sheet, or of several; the id or the name of the depot.
+    column
+        Titles by role, such as ``{"lat": "Y", "service": None}``. None switches a role off.
+    times_unit
+        That of the bare numbers in a table of times: ``"s"``, ``"min"``, ``"h"`` or ``"ms"``.
     **options
         As for `Instance.with_options`; `truck_times` and `drone_times` may also be paths.
 
@@ -47,31 +60,72 @@ def read(
     InputError
         With the file, the line and the cause.
     """
-    path = Path(path)
-    source = None if path.is_dir() else Source(path, encoding)
-    found = _read_source(source, max_payload) if source else _read_folder(path, encoding)
-    if isinstance(found, Instance):
-        if max_payload is not None:
-            raise InputError("--max-payload needs a stop list with a weight column")
-        found = as_stop_list(found)
-    name = path.stem if source else path.resolve().name
-    notes = (*(source.notes if source else ()), *found.instance.notes)
-    return with_files(
-        found._replace(instance=replace(found.instance, name=name, notes=notes)), encoding, options
+    wishes = Wishes.of(
+        depot,
+        times_unit,
+        sheet,
+        column,
+        encoding=encoding,
+        max_payload=max_payload,
+        options=options,
+    )
+    if is_frame(path):
+        from gpu_brkga.formats.spreadsheets import read_instance
+
+        instance = read_instance(path, wishes)
+    else:
+        instance = _read_path(Path(path), wishes)
+    if max_payload is not None and not wishes.stops_from:
+        raise InputError("--max-payload needs a stop list with a weight column")
+    return _changed(instance, wishes)
+
+
+def with_files(instance: Instance, options: dict[str, Any]) -> Instance:
+    """Apply options in which times may be paths."""
+    changes = dict(options)
+    unit, sheet, column = (changes.pop(name, None) for name in ("times_unit", "sheet", "column"))
+    return _changed(instance, Wishes.of(None, unit, sheet, column, options=changes))
+
+
+def _changed(instance: Instance, wishes: Wishes) -> Instance:
+    if wishes.times_unit and instance.units.time is None:
+        raise InputError("--times-unit: this instance has no units")
+    options = dict(wishes.options)
+    for vehicle in ("truck", "drone"):
+        given = options.get(f"{vehicle}_times")
+        if not (isinstance(given, str | os.PathLike) or is_frame(given)):
+            continue
+        from gpu_brkga.formats.spreadsheets import is_table_of_legs, read_times
+
+        if isinstance(given, str | os.PathLike):
+            instance = _also_from(instance, [Path(given)], [])
+            given = Source(Path(given), wishes.encoding)
+        elif not (wishes.times_unit or is_table_of_legs(given, wishes)):
+            continue
+        options[f"{vehicle}_times"] = read_times(given, instance, vehicle, wishes)
+    wishes.require_granted()
+    return instance.with_options(**options)
+
+
+def _read_path(path: Path, wishes: Wishes) -> Instance:
+    if path.is_dir():
+        from gpu_brkga.formats.benchmarks import murray
+
+        return replace(murray.read(path, wishes.encoding), name=path.resolve().name)
+    source = Source(path, wishes.encoding)
+    instance = replace(_read_source(source, wishes), name=path.stem)
+    return _also_from(instance, [path], source.notes)
+
+
+def _also_from(instance: Instance, files: list[Path], remarks: list[str]) -> Instance:
+    old = instance.origin
+    files = [*old.files, *(file.absolute() for file in files)]
+    return replace(
+        instance, origin=replace(old, files=tuple(files), remarks=(*remarks, *old.remarks))
     )
 
 
-def with_files(stops: StopList, encoding: str | None, options: dict[str, Any]) -> Instance:
-    """Apply options in which times may be paths."""
-    matrices = {
-        name: _read_times(Source(Path(options[name]), encoding), stops)
-        for name in ("truck_times", "drone_times")
-        if isinstance(options.get(name), str | os.PathLike)
-    }
-    return stops.instance.with_options(**{**options, **matrices})
-
-
-def _read_source(source: Source, max_payload: Quantity | None) -> Instance | StopList:
+def _read_source(source: Source, wishes: Wishes) -> Instance:
     if not source.head.strip():
         raise source.error(None, "the file is empty")
     if source.start.startswith(_OLD_EXCEL):
@@ -82,18 +136,6 @@ def _read_source(source: Source, max_payload: Quantity | None) -> Instance | Sto
                 return reader.read(source)
         if "\0" in source.head:
             raise unknown_format(source)
-    from gpu_brkga.formats.stops.finding import find_stops
+    from gpu_brkga.formats.spreadsheets import read_instance
 
-    return find_stops(source, max_payload)
-
-
-def _read_folder(path: Path, encoding: str | None) -> Instance:
-    from gpu_brkga.formats.benchmarks import murray
-
-    return murray.read(path, encoding)
-
-
-def _read_times(source: Source, stops: StopList) -> Any:
-    from gpu_brkga.formats.stops.travel_times import read_times
-
-    return read_times(source, stops)
+    return read_instance(source, wishes)

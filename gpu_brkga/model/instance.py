@@ -4,13 +4,25 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.model.arrays import (
+    as_floats,
+    holds_timedeltas,
+    index_of,
+    is_frame,
+    titles_of,
+)
+from gpu_brkga.model.given import checked_points, matrix_times, seconds_each
+from gpu_brkga.model.origin import Origin
+from gpu_brkga.model.review import notes_for, straight_lines
 from gpu_brkga.model.rules import Rules
+from gpu_brkga.model.time_doubts import doubts_about
 from gpu_brkga.model.travel import (
     LARGEST_VALUE,
     METRICS,
@@ -18,8 +30,6 @@ from gpu_brkga.model.travel import (
     Floats,
     MatrixTimes,
     Times,
-    as_floats,
-    require_size,
 )
 from gpu_brkga.model.units import SI, Quantity, Units
 from gpu_brkga.text import flag_of
@@ -50,7 +60,8 @@ class Instance:
     rules
         The rule set's `name`, `launch_time`, `recovery_time` and `endurance`.
     notes
-        What the reader wants the user to know, such as the columns that it used.
+        What was understood of the input, and then the doubts about it, which start with
+        ``"Warning:"``.
     """
 
     truck: Times
@@ -65,6 +76,7 @@ class Instance:
     geographic: bool = False
     name: str = "instance"
     notes: tuple[str, ...] = ()
+    origin: Origin = field(default_factory=Origin)
 
     @classmethod
     def from_coordinates(
@@ -82,7 +94,8 @@ class Instance:
         Parameters
         ----------
         coordinates
-            Rows of (x, y), or of (latitude, longitude) in degrees for ``"haversine"``.
+            Rows of (x, y), or of (latitude, longitude) in degrees for ``"haversine"``. A data
+            frame's index gives the labels; for one with more columns, see `read`.
         metric
             ``"euclidean"``, ``"manhattan"`` (the drone still flies straight) or ``"haversine"``.
             With the last, the defaults are those of a stop list, in metres and seconds. Otherwise
@@ -97,7 +110,8 @@ class Instance:
         if metric not in METRICS:
             raise InputError(f"unknown metric {metric!r}; choose from {', '.join(METRICS)}")
         geographic = metric == "haversine"
-        points = _checked_points(coordinates, geographic)
+        points, doubts = checked_points(coordinates, geographic)
+        labels = index_of(coordinates) if labels is None and is_frame(coordinates) else labels
         speeds = (PAPER_TRUCK_SPEED, PAPER_DRONE_SPEED) if geographic else (1.0, 2.0)
         truck, drone = (
             CoordinateTimes(points, METRICS[kind], 1 / speed, speed)
@@ -105,7 +119,15 @@ class Instance:
                 (metric, metric if geographic else "euclidean"), speeds, strict=True
             )
         )
-        instance = assemble(truck, drone, access, labels, name=name, coordinates=points)
+        instance = assemble(
+            truck,
+            drone,
+            access,
+            labels,
+            name=name,
+            coordinates=points,
+            origin=Origin(remarks=doubts),
+        )
         if geographic:
             instance = replace(instance, geographic=True, rules=PAPER_RULES, units=SI)
         return instance.with_options(**options)
@@ -123,11 +145,19 @@ class Instance:
     ) -> "Instance":
         """Build an instance from square [from, to] matrices, in which infinity means no road.
 
-        With no `drone_times` it is a plain TSP. The rest is as for `from_coordinates`.
+        So does a masked entry, or a gap in a data frame, whose index gives the labels. Timedeltas
+        make the unit seconds. With no `drone_times` it is a plain TSP. The rest is as for
+        `from_coordinates`.
         """
-        truck = MatrixTimes.of(truck_times, "truck_times")
-        instance = assemble(truck, None, access, labels, name=name)
-        return instance.with_options(drone_times=drone_times, **options)
+        if labels is None and is_frame(truck_times):
+            labels = index_of(truck_times) or titles_of(truck_times)
+        aliases = [] if labels is None else [[str(label) for label in labels]]
+        truck = matrix_times(truck_times, "truck", aliases, 1.0)
+        units = Units(time=1.0 if holds_timedeltas(truck_times) else None)
+        instance = assemble(truck, None, access, labels, name=name, units=units)
+        return replace(instance, truck=instance._doubted(truck, "truck")).with_options(
+            drone_times=drone_times, **options
+        )
 
     def with_options(
         self,
@@ -146,8 +176,9 @@ class Instance:
     ) -> "Instance":
         """Return a copy changed as by the flags of these names. None keeps what there is.
 
-        A speed or a duration is a number in the instance's units, or text such as ``"50km/h"``.
-        Times are matrices. A service time is one for all customers, or one for each node.
+        A speed or a duration is a number in the instance's units, or text such as ``"50km/h"``,
+        or a timedelta. Times are matrices in node order, or data frames labelled with the stops.
+        A service time is one for all customers, or one for each node.
         """
         durations = {
             "endurance": endurance,
@@ -171,7 +202,7 @@ class Instance:
             for name, value in durations.items()
             if value is not None
         }
-        return replace(
+        changed = replace(
             self,
             truck=self._vehicle(self.truck, "truck", truck_speed, truck_times) or self.truck,
             drone=None if no_drone else drone,
@@ -179,6 +210,7 @@ class Instance:
             truck_service=self._service(self.truck_service, "truck", truck_service),
             drone_service=self._service(self.drone_service, "drone", drone_service),
         )
+        return replace(changed, notes=notes_for(changed, changed.access != TRUCK_ONLY))
 
     @property
     def customers(self) -> int:
@@ -195,12 +227,13 @@ class Instance:
         if matrix is not None:
             if speed is not None:
                 raise InputError(f"--{vehicle}-speed contradicts --{vehicle}-times")
-            times = MatrixTimes.of(matrix, f"{vehicle}_times")
+            aliases = [*self.origin.aliases.values(), self.labels]
+            times = matrix_times(matrix, vehicle, aliases, self.units.time, self.origin.depot_moved)
             if len(times) != len(self.access):
                 raise InputError(
                     f"{vehicle}_times has {len(times)} rows, but there are {len(self.access)} nodes"
                 )
-            return times
+            return self._doubted(times, vehicle)
         if speed is None:
             return old
         base = old or self.truck
@@ -211,6 +244,11 @@ class Instance:
         value = self.units.speed_of(speed, f"--{vehicle}-speed")
         return replace(base, pace=base.pace * base.speed / value, speed=value)
 
+    def _doubted(self, times: MatrixTimes, vehicle: str) -> MatrixTimes:
+        place = partial(self.origin.place, self.labels)
+        doubts = doubts_about(times.matrix, vehicle, straight_lines(self), place)
+        return replace(times, remarks=(*times.remarks, *doubts))
+
     def _service(self, old: Floats, vehicle: str, given: Quantity | ArrayLike | None) -> Floats:
         if given is None:
             return old
@@ -218,6 +256,8 @@ class Instance:
         times = as_floats(
             self.units.duration_of(given, what) if isinstance(given, str) else given, what
         )
+        if holds_timedeltas(given):
+            times /= seconds_each(self.units.time, what)
         if times.shape not in ((), old.shape) or not ((times >= 0) & (times < LARGEST_VALUE)).all():
             raise InputError(f"{what} must be one time, or one for each node, and not negative")
         return np.concatenate([[0.0], np.broadcast_to(times, old.shape)[1:]])
@@ -265,21 +305,7 @@ def fingerprint(instance: Instance) -> str:
             digest.update(f"{times.metric.shape} {times.metric.rounding}".encode())
             arrays += [times.points, [times.pace, times.metric.scale]]
         else:
-            arrays += [times.matrix, [times.pace]] if times else [[math.inf]]
+            arrays += [times.digested, [times.pace]] if times else [[math.inf]]
     for array in arrays:
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()
-
-
-def _checked_points(coordinates: ArrayLike, geographic: bool) -> Floats:
-    if hasattr(coordinates, "__len__"):
-        require_size(len(coordinates), matrix=False)  # type: ignore[arg-type]
-    points = as_floats(coordinates, "coordinates")
-    if points.ndim != 2 or points.shape[1] != 2:
-        raise InputError(f"coordinates must have the shape (nodes, 2), not {points.shape}")
-    sound = (abs(points) <= ((90, 360) if geographic else LARGEST_VALUE)).all(axis=1)
-    if not sound.all():
-        node = int(sound.argmin())
-        kind = "a latitude and a longitude" if geographic else "two finite numbers"
-        raise InputError(f"the coordinates of node {node}, {points[node].tolist()}, are not {kind}")
-    return points

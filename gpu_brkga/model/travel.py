@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.model.arrays import as_floats
+from gpu_brkga.model.markers import least_marker
+from gpu_brkga.model.origin import warning
 
 Floats = NDArray[np.float64]
 
@@ -28,13 +31,6 @@ def require_size(nodes: int, *, matrix: bool) -> None:
         raise InputError(f"{nodes:,} nodes is past the limit of {limit:,} for {kind}")
     if nodes < 1:
         raise InputError("an instance needs at least a depot")
-
-
-def as_floats(values: ArrayLike, what: str) -> Floats:
-    try:
-        return np.array(values, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(f"{what} must be numbers, in rows of equal length") from None
 
 
 @dataclass(frozen=True)
@@ -73,15 +69,23 @@ class MatrixTimes:
     matrix: Floats
     pace: float = 1.0
     speed: float | None = None
+    remarks: tuple[str, ...] = ()  # for the instance's notes
+    # The matrix with its markers of missing roads, if it had any. Stored digests are of this.
+    as_given: Floats | None = None
     _connected: dict[bytes, NDArray[np.bool_]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, values: ArrayLike, what: str) -> "MatrixTimes":
         if hasattr(values, "__len__"):
             require_size(len(values), matrix=True)  # type: ignore[arg-type]
-        matrix = as_floats(values, what)
+        matrix = as_floats(values, what, missing=math.inf)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"{what} must be a square matrix, not of shape {matrix.shape}")
+        return cls.taking(matrix, what)
+
+    @classmethod
+    def taking(cls, matrix: Floats, what: str) -> "MatrixTimes":
+        """From a square matrix that nobody else holds."""
         np.fill_diagonal(matrix, 0)
         if not matrix.min() >= 0:
             row, column = np.argwhere(~(matrix >= 0))[0]
@@ -90,7 +94,15 @@ class MatrixTimes:
                 "a time is 0 or more, or infinity for no road"
             )
         matrix[matrix > LARGEST_VALUE] = math.inf
-        return cls(matrix)
+        marker = least_marker(matrix)
+        if marker == math.inf:
+            return cls(matrix)
+        remark = warning(f"{what}: times of {marker:.10g} or more are taken to mean no road")
+        return cls(np.where(matrix < marker, matrix, math.inf), remarks=(remark,), as_given=matrix)
+
+    @property
+    def digested(self) -> Floats:
+        return self.matrix if self.as_given is None else self.as_given
 
     def __len__(self) -> int:
         return len(self.matrix)

@@ -4,10 +4,12 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.model.arrays import seconds_in
 
-Quantity = float | str
+Quantity = float | str | timedelta
 
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
@@ -36,8 +38,10 @@ METRES_A_SECOND = {
 
 def convert(quantity: Quantity, what: str, units: Mapping[str, float], own: float | None) -> float:
     """Return a quantity in the unit of size `own`. A bare number is in that unit already."""
+    if (seconds := seconds_in(quantity)) is not None:
+        quantity = f"{seconds:.9f} s"
     try:
-        return float(quantity)
+        return float(quantity)  # type: ignore[arg-type]
     except (TypeError, ValueError):
         match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+))\s*([a-z/]+)\s*", str(quantity).lower())
     if not match or match[2] not in units:
@@ -49,6 +53,17 @@ def convert(quantity: Quantity, what: str, units: Mapping[str, float], own: floa
     return float(match[1]) * units[match[2]] / own
 
 
+def symbol_of(size: float | None, units: Mapping[str, float]) -> str:
+    return next((name for name, its_size in units.items() if its_size == size), "")
+
+
+def everyday(seconds: float) -> str:
+    for symbol, size in (("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.3g} {symbol}"
+    return f"{seconds:.3g} s"
+
+
 @dataclass(frozen=True)
 class Units:
     """An instance's time unit in seconds and its speed unit in metres a second, where known."""
@@ -58,7 +73,7 @@ class Units:
 
     @property
     def time_symbol(self) -> str:
-        return next((name for name, size in SECONDS.items() if size == self.time), "")
+        return symbol_of(self.time, SECONDS)
 
     def duration_of(self, quantity: Quantity, what: str) -> float:
         return convert(quantity, what, SECONDS, self.time)

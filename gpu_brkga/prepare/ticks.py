@@ -23,7 +23,7 @@ MOST_NODES_TABULATED = 600
 
 SHAPES = ("euclidean", "manhattan", "sphere")
 _BIASES = {"nearest": 0.5, "up": 1 - 2**-12, "above": 1.0}
-_CELLS_AT_ONCE = 1 << 21
+_CELLS_AT_ONCE = 1 << 20
 _MARKER_RATIO = 1000
 
 
@@ -96,7 +96,7 @@ def in_ticks(
     else:
         legs = _table(truck, nodes, ticks, watch)
         flights = _table(drone, nodes, ticks, watch) if has_drone else legs
-        for rows in _row_blocks(len(nodes)):
+        for rows in row_blocks(len(nodes)):
             # A leg that is forbidden anyway keeps a modest length, to guide the search.
             lost = (barred[rows, None] | barred) & (legs[rows] >= NO_ROAD)
             legs[rows] = np.where(lost, np.minimum(flights[rows], LONGEST_LEG), legs[rows])
@@ -120,7 +120,7 @@ def in_ticks(
     return TickProblem(nodes, scale, times, hover, barred, figures, has_drone, symmetric)
 
 
-def _row_blocks(size: int) -> Iterator[slice]:
+def row_blocks(size: int) -> Iterator[slice]:
     rows = max(1, _CELLS_AT_ONCE // size)
     return (slice(first, first + rows) for first in range(0, size, rows))
 
@@ -129,7 +129,7 @@ def _longest(times: Times) -> float:
     """A bound on the legs that a good plan can use."""
     if isinstance(times, MatrixTimes):
         longest = times.matrix.max(where=np.isfinite(times.matrix), initial=0)
-        # Files often mark a missing road with a huge number, which must not set the precision.
+        # One outlying time, if too small to be taken for a marker, must not set the precision.
         shorter = times.matrix.max(where=times.matrix < longest, initial=0)
         return float(shorter if 0 < shorter * _MARKER_RATIO < longest else longest) * times.pace
     # An arc is at most pi / 2 times its chord.
@@ -141,14 +141,14 @@ def _table(
     times: Times, nodes: NDArray[np.intp], ticks: Callable[[Any], Ints], watch: Watch
 ) -> Ints:
     table = np.empty((len(nodes), len(nodes)), dtype=np.int32)
-    for rows in _row_blocks(len(nodes)):
+    for rows in row_blocks(len(nodes)):
         watch()
         table[rows] = ticks(times.between(nodes[rows, None], nodes))
     return table
 
 
 def _is_symmetric(table: Ints, watch: Watch) -> bool:
-    for rows in _row_blocks(len(table)):
+    for rows in row_blocks(len(table)):
         watch()
         if not np.array_equal(table[rows], table[:, rows].T):
             return False

@@ -25,6 +25,7 @@ class Look(NamedTuple):
 def require_output(path: Path, instance: Instance, look: Look) -> None:
     """Raise InputError now for anything that would stop this file from being written later."""
     ending = _ending_of(path)
+    instance.origin.require_apart(path)
     require_writable(path)
     if ending not in _ENDINGS:
         raise InputError(f"cannot write {path}: its name must end in one of {', '.join(_ENDINGS)}")

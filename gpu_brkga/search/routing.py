@@ -9,7 +9,7 @@ from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
 from gpu_brkga.model.assignment import LONGEST_SORTIE
 from gpu_brkga.prepare.neighbours import Neighbours
-from gpu_brkga.prepare.ticks import Tables, TickProblem
+from gpu_brkga.prepare.ticks import Tables, TickProblem, row_blocks
 from gpu_brkga.search.sorting import KeySorter
 
 LABEL_BYTES = 32
@@ -54,7 +54,10 @@ class DeviceProblem:
         }
         if isinstance(problem.times, Tables):
             tables = (problem.times.truck, problem.times.drone)[: 1 + problem.has_drone]
-            members["table"] = on_device(device, np.stack(tables, axis=-1))
+            members["table"] = table = device.empty((*tables[0].shape, len(tables)), np.int32)
+            # A few rows at a time, which spares a whole copy on the host.
+            for rows in row_blocks(len(tables[0])):
+                device.upload(table[rows], np.stack([times[rows] for times in tables], axis=-1))
         else:
             points = np.column_stack([problem.times.positions.view(np.int32), problem.times.tolls])
             members["points"] = on_device(device, points.view(np.uint8))

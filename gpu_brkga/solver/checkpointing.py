@@ -36,7 +36,10 @@ class CheckpointStore:
         self.saved: bool | None = None
         self._checkpointing, self._problem, self._name = checkpointing, fingerprint, name
         if checkpointing.checkpoint is not None:
+            from gpu_brkga.engine.checkpoint import require_replaceable
+
             require_writable(checkpointing.checkpoint)
+            require_replaceable(checkpointing.checkpoint)
 
     def opening(self, asked: Settings, genes: int) -> tuple[Settings, list[Snapshot]]:
         """The settings to run with, and the populations to continue, if any."""

@@ -67,7 +67,9 @@ def test_bad_input_is_one_message_and_exit_2_before_any_search(
     monkeypatch.setattr("gpu_brkga.solver.solving.run", None)
     status, output, errors = cli("solve", EXAMPLE, *flags)
     assert (status, output, list(tmp_path.iterdir())) == (2, "", [])
-    assert re.fullmatch(f"(Columns used.*\n)?Error: .*{message}.*\n", errors)
+    assert re.fullmatch(
+        f"(Stops: .*\nColumns used.*\nTruck at .*\n)?Error: .*{message}.*\n", errors
+    )
 
 
 def test_no_legal_plan_is_exit_1(cli, write):

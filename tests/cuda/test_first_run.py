@@ -145,10 +145,10 @@ def test_each_failure_has_its_message_and_only_auto_falls_back(
 ):
     build(emulator, monkeypatch)
     status, _, errors = cli("solve", square, *PAPER, "--backend", "cuda")
-    assert status == 2 and re.fullmatch(f"Error: .*{message}.*\n", errors)
+    assert status == 2 and re.fullmatch(f"Truck at .*\nError: .*{message}.*\n", errors)
     status, output, errors = cli("solve", square, *PAPER, "--device", 0)
     assert status == 0 and "cpu (" in output
-    assert re.fullmatch(f"Using the CPU: .*{message}.*\n", errors)
+    assert re.fullmatch(f"Truck at .*\nUsing the CPU: .*{message}.*\n", errors)
 
 
 @pytest.mark.nvrtc
@@ -179,7 +179,7 @@ def test_the_real_cupy_with_no_gpu_falls_back_in_one_line(monkeypatch):
         auto.returncode,
         auto.stderr.count("Using the CPU: no "),
         len(auto.stderr.splitlines()),
-    ) == (0, 1, 2)
+    ) == (0, 1, 4)
     assert (named.returncode, "nvidia-smi" in named.stderr, "Traceback" in named.stderr) == (
         2,
         True,

@@ -148,7 +148,7 @@ def test_a_saved_murray_folder_gives_the_clean_ones_instance(write, form):
     ("text", "message"),
     [
         ("", "the file is empty"),
-        ("Dear reader,\nhello.", "unknown format; the known ones are .*Ponza.*Agatz and TSPLIB"),
+        ("Dear reader,\nhello.", "unknown format; .*the known ones are .*Ponza.*Agatz and TSPLIB"),
         (b"\x89PNG\0\0\0\xff" * 9, "unknown format"),
         (PONZA[: PONZA.index("[21 16")], "line 11: the file ends inside tauTruck"),
         (PONZA.replace("[11 0 15 11]", "[11 0 15]"), "line 11: this row of tauTruck has 3 times"),

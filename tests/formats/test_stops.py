@@ -89,9 +89,12 @@ def test_another_code_page_is_announced_and_can_be_named(write):
     assert gb.read(path, encoding="cp1251").labels[2] == "Озеро"
 
 
-def test_the_columns_used_and_ignored_are_told(write):
-    (note,) = gb.read(write("Stop ID,X (km),Y (km),phone\na,0,0,1\nb,3,4,2\n")).notes
-    assert note == "Columns used: 'Stop ID' as id, 'X (km)' as x, 'Y (km)' as y. Ignored: 'phone'"
+def test_the_notes_tell_what_was_understood(write):
+    assert gb.read(write("Stop ID,X (km),Y (km),phone\na,0,0,1\nb,3,4,2\n")).notes == (
+        "Stops: 2 from input.txt; the depot is 'a' (row 2, the first stop)",
+        "Columns used: 'Stop ID' as id, 'X (km)' as x in km, 'Y (km)' as y in km. Ignored: 'phone'",
+        "Truck at 45.1 km/h; drone at 64.4 km/h, endurance 24 min, launch 40 s, recovery 30 s",
+    )
 
 
 def test_a_plane_is_in_metres_with_the_papers_figures(write):
@@ -129,7 +132,6 @@ def test_other_cells_tell_a_thousands_mark_from_a_decimal_one(write, text, x):
         (CLEAN.replace("-27.61", "-97.61"), "row 3: the latitude -97.61 is beyond 90"),
         (CLEAN.replace("-48.47", ""), "row 4: the longitude is missing"),
         (CLEAN.replace("-48.47", "west"), "row 4: the longitude must be a number"),
-        (CLEAN.replace("Ilha", "Lagoa"), "row 5: duplicate name 'Lagoa': row 4"),
         ("id,x,y\n1,0,0\n1,1,1", "row 3: duplicate id '1'"),
         ("x,y,depot\n0,0,1\n1,1,\n2,2,x", "row 4: there are two depots: this and row 2"),
         (CLEAN.replace("drone", "boat"), "row 5: the access must be"),

@@ -42,7 +42,7 @@ def test_every_form_gives_the_same_times(write, text):
         ("0,1,2,3\n1,0,2,3\n2,1,0,3\n3,2,1,0\n", "4 rows, but there are 3 stops"),
         ("0,1,2\n1,0\n2,1,0\n", "row 2: this row has 2 times"),
         (BARE.replace("60", "-60"), "row 1: the time -60 is negative"),
-        (BARE.replace("180", "NaN"), "row 3: a time must be a number"),
+        (BARE.replace("180", "soon"), "row 3: a time must be a number"),
         ("a,b,z\n" + BARE, "row 1: unknown label 'z'"),
         ("a,b,b\n" + BARE, "leave out 'Cedar'"),
         ("from,to,time\n" + LEGS + "a,z,1\n", "row 7: unknown label 'z'"),

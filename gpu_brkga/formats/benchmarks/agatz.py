@@ -22,7 +22,8 @@ def recognises(head: str) -> bool:
         and bool(re.fullmatch(r"[-+]?(\d+[.,]?\d*|\.\d+|nan)(e[-+]?\d+)?", words[0].lower()))
         for words in lines
     ]
-    return numeric == [True] * 3 or bool(
+    # The third counts the nodes, so "3,4" is a stop list's row.
+    return (numeric == [True] * 3 and "," not in lines[2][0]) or bool(
         re.search(r"(?im)^\s*(#MAXFLY|#NOVISIT|/\*.*truck.*\*/\s*$)", head)
     )
 

@@ -1,19 +1,24 @@
 """Murray and Chu's (2015) folders, in minutes."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.benchmarks.closed_matrix import access_of, without_last_depot
+from gpu_brkga.formats.tables.numbers import numeric_rows
+from gpu_brkga.formats.tables.opening import read_table
 from gpu_brkga.formats.tables.source import Source
-from gpu_brkga.formats.tables.table import Table, read_table
+from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.model.instance import Instance, assemble
+from gpu_brkga.model.origin import Origin, warning
 from gpu_brkga.model.rules import Rules
 from gpu_brkga.model.travel import Floats, MatrixTimes
 from gpu_brkga.model.units import Units
 
-_NEEDED = ("tau.csv", "tauprime.csv", "Cprime.csv")
+_NEEDED = ("tau.csv", "tauprime.csv")
+_OPTIONAL = ("cprime.csv", "nodes.csv")
 
 
 def read(folder: Path, encoding: str | None) -> Instance:
@@ -22,30 +27,46 @@ def read(folder: Path, encoding: str | None) -> Instance:
         raise InputError(
             f"{folder}: a Murray & Chu folder needs {', '.join(_NEEDED)}; {missing[0]} is missing"
         )
-    truck_table, drone_table, flyable_table = (
-        read_table(Source(files[name.lower()], encoding)) for name in _NEEDED
-    )
-    truck = _matrix(truck_table, None)
-    customers = len(truck) - 2
-    flyable = [
-        flyable_table.source.integer(cell, row.number, "a customer", 1, customers)
-        for row in flyable_table.numeric_rows()
-        for cell in row.cells
-        if cell
-    ]
-    nodes = read_table(Source(files["nodes.csv"], encoding)) if "nodes.csv" in files else None
+    paths = {name: files[name] for name in (*_NEEDED, *_OPTIONAL) if name in files}
+    tables = {name: read_table(Source(path, encoding)) for name, path in paths.items()}
+    truck, nodes = _matrix(tables["tau.csv"], None), tables.get("nodes.csv")
+    drone, customers = _matrix(tables["tauprime.csv"], len(truck)), len(truck) - 2
+    flyable, remarks = _flyable(tables.get("cprime.csv"), nodes, customers)
     return assemble(
-        MatrixTimes(without_last_depot(truck)),
-        MatrixTimes(without_last_depot(_matrix(drone_table, len(truck)))),
+        MatrixTimes.taking(without_last_depot(truck), "tau.csv"),
+        MatrixTimes.taking(without_last_depot(drone), "tauprime.csv"),
         access_of(flyable, customers),
+        origin=Origin(tuple(path.absolute() for path in paths.values()), remarks),
         rules=Rules("murray", launch_time=1.0, recovery_time=1.0, endurance=20.0),
         units=Units(time=60.0),
         coordinates=_coordinates(nodes, customers + 1) if nodes else None,
     )
 
 
+def _flyable(
+    listed: Table | None, nodes: Table | None, customers: int
+) -> tuple[Sequence[int], tuple[str, ...]]:
+    """The customers that the drone may serve, and what to say of that."""
+    if listed:
+        cells = [(cell, row) for row in numeric_rows(listed) for cell in row.cells if cell]
+        return [
+            listed.source.integer(cell, row.number, "a customer", 1, customers)
+            for cell, row in cells
+        ], ()
+    rows = numeric_rows(nodes)[1 : customers + 1] if nodes else []
+    if nodes and len(rows) == customers and all(row.cell(3) for row in rows):
+        heavy = [
+            nodes.source.integer(row.cell(3), row.number, "the mark of a heavy parcel", 0, 1)
+            for row in rows
+        ]
+        remark = "With no Cprime.csv, the drone may serve the customers marked 0 in nodes.csv"
+        return [node for node, mark in enumerate(heavy, 1) if not mark], (remark,)
+    doubt = "neither Cprime.csv nor nodes.csv says which customers the drone may serve, so all may"
+    return range(1, customers + 1), (warning(doubt),)
+
+
 def _matrix(table: Table, size: int | None) -> Floats:
-    rows = table.numeric_rows()
+    rows = numeric_rows(table)
     if not rows or len(rows[0].cells) < 2:
         raise table.error(None, "there is no matrix in it")
     size = size or len(rows[0].cells)
@@ -60,7 +81,7 @@ def _matrix(table: Table, size: int | None) -> Floats:
 
 def _coordinates(table: Table, nodes: int) -> Floats | None:
     """They serve only for drawing, so a file that does not fit is left out."""
-    rows = table.numeric_rows()[:nodes]
+    rows = numeric_rows(table)[:nodes]
     if len(rows) < nodes or any(len(row.cells) < 3 for row in rows):
         return None
     return np.array(

@@ -1,6 +1,7 @@
 """Ponza's (2016) OPL data files, in seconds."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,4 +85,6 @@ class _Statements:
             speed = (
                 source.number(*self.value(f"maxSpeed{vehicle}"), "a speed", least=0) * _SPEED_FACTOR
             )
-        return MatrixTimes(without_last_depot(np.array(rows)), speed=speed or None)
+        return replace(
+            MatrixTimes.taking(without_last_depot(np.array(rows)), name), speed=speed or None
+        )

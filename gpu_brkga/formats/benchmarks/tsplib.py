@@ -1,12 +1,14 @@
 """TSPLIB (Reinelt, 1991): TSP and ATSP, with the library's own rounding."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from gpu_brkga.formats.benchmarks.keywords import KeywordFile
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.model.instance import Instance, assemble
+from gpu_brkga.model.origin import Origin, warning
 from gpu_brkga.model.travel import CoordinateTimes, Floats, MatrixTimes, Metric
 
 _METRICS = {
@@ -25,6 +27,11 @@ _TRIANGLES = {
     for axis in ("ROW", "COL")
 }
 _KNOWN_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+# Those that we heed, or that change nothing.
+_KEYWORDS = (
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMUM"),
+)
 _TSPLIB_PI = 3.141592
 
 
@@ -42,16 +49,24 @@ def read(source: Source) -> Instance:
                 file.values[name][1],
                 f"{name} is not supported, and ignoring it would change the problem",
             )
+    origin = Origin(
+        remarks=tuple(
+            warning(f"{name} (line {line}) is ignored, though it may change the problem")
+            for name, (_, line) in file.values.items()
+            if name not in (*_KNOWN_SECTIONS, *_KEYWORDS)
+        )[:10]
+    )
     kind, line = file.value("EDGE_WEIGHT_TYPE")
     if kind == "EXPLICIT":
         drawn = next((name for name in _KNOWN_SECTIONS[::2] if name in file.sections), None)
         points = file.node_rows(drawn, nodes, 2)[1] if drawn else None
         return assemble(
-            MatrixTimes(_weights(file, nodes), speed=1.0),
+            replace(MatrixTimes.taking(_weights(file, nodes), source.path.name), speed=1.0),
             None,
             None,
             range(1, nodes + 1),
             coordinates=points,
+            origin=origin,
         )
     if kind not in _METRICS:
         raise source.error(
@@ -63,7 +78,9 @@ def read(source: Source) -> Instance:
         points = (np.trunc(points) + np.fmod(points, 1) * 5 / 3) * (_TSPLIB_PI / np.pi)
     times = CoordinateTimes(points, _METRICS[kind])
     on_earth = kind == "GEO" and bool(abs(points[:, 0]).max() <= 90)
-    return assemble(times, None, None, labels, coordinates=points, geographic=on_earth)
+    return assemble(
+        times, None, None, labels, coordinates=points, geographic=on_earth, origin=origin
+    )
 
 
 def _size(file: KeywordFile) -> int:

@@ -2,13 +2,32 @@
 
 import re
 
-import numpy as np
-
 from gpu_brkga.formats.stops.columns import Column
-from gpu_brkga.formats.tables.table import Numbers, Row, Table
-from gpu_brkga.model.units import SECONDS
+from gpu_brkga.formats.tables.numbers import Numbers
+from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
+from gpu_brkga.formats.tables.titles import folded
 
 _NUMERIC = ("lat", "lon", "x", "y", "weight", "service", "truck_service", "drone_service")
+_YES = {
+    *("1", "1.0", "1,0", "x", "y", "yes", "true", "t", "depot", "*", "\u2713"),
+    *("sim", "si", "ja", "oui", "wahr", "vrai", "verdadeiro", "verdadero"),
+}
+_NO = {
+    "0",
+    "0.0",
+    "0,0",
+    "-",
+    "n",
+    "no",
+    "false",
+    "f",
+    "nao",
+    "nein",
+    "non",
+    "falsch",
+    "faux",
+    "falso",
+}
 _ANGLE = re.compile(
     r"([NSEW]?)\s*([-+]?[\d.,]+)\s*(?:[\u00b0\u00ba]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*(?:([\d.,]+)\s*(?:[\"\u2033\u201d]|''))?)?)?\s*([NSEW]?)"
 )
@@ -19,13 +38,23 @@ class Cells:
 
     def __init__(self, table: Table, columns: dict[str, Column], rows: list[Row]) -> None:
         self._table, self._columns = table, columns
-        numeric = [column.index for role, column in columns.items() if role in _NUMERIC]
+        numeric = [column.at for role, column in columns.items() if role in _NUMERIC]
         self.number = Numbers(table, lambda: (row.cell(index) for row in rows for index in numeric))
         self.used: set[str] = set()
 
     def text(self, row: Row, role: str) -> str:
         self.used.add(role)
-        return row.cell(self._columns[role].index) if role in self._columns else ""
+        text = row.cell(self._columns[role].at) if role in self._columns else ""
+        if text == UNCOMPUTED:
+            raise self._table.uncomputed(row, repr(self._columns[role].title))
+        return text
+
+    def mark(self, row: Row, role: str, what: str) -> bool | None:
+        """Yes or no; None if the cell is empty."""
+        text = folded(self.text(row, role))
+        if text and text not in _YES | _NO:
+            raise self._table.error(row, f"{what} must be yes, no or empty, not {text!r}")
+        return text in _YES if text else None
 
     def _required(self, row: Row, role: str, what: str) -> str:
         if text := self.text(row, role):
@@ -63,16 +92,13 @@ class Cells:
         return -angle if negative else angle
 
     def amount(self, row: Row, role: str, what: str, units: dict[str, float]) -> float:
-        """In kilograms or seconds. A cell may have its own unit, or be a time on the clock."""
-        text = self.text(row, role).lower()
-        if units is SECONDS and (clock := re.fullmatch(r"(\d+):(\d\d):(\d\d)", text)):
-            return float(np.dot([int(part) for part in clock.groups()], [3600, 60, 1]))
-        number, unit = re.fullmatch(r"(?s)(.*?)\s*([a-z]*)", text).groups()  # type: ignore[union-attr]
+        """In kilograms or seconds. A cell may have its own unit, or be like 0:01:30."""
+        text, unit = self.text(row, role), self._columns[role].unit
         if not text:
             return 0.0
-        if unit not in units:
-            number, unit = text, ""
-        value = self.number(number, row, what)
+        value = self.number.measure(text, row, what, units, unit)
+        if value is None:
+            value = self.number(text, row, what) * (unit or 1)
         if value < 0:
             raise self._table.error(row, f"{what} is negative: {text}")
-        return value * (units[unit] if unit else self._columns[role].unit or 1)
+        return value

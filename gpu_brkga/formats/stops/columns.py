@@ -1,9 +1,14 @@
 """Finds a stop list's columns under the names that people give them."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from gpu_brkga.formats.tables.table import Row, Table, folded
+from gpu_brkga.formats.tables.numbers import is_number
+from gpu_brkga.formats.tables.table import Row, Table
+from gpu_brkga.formats.tables.titles import folded, unit_in, words_of
+from gpu_brkga.formats.tables.wishes import STOP_ROLES, Wishes
 from gpu_brkga.model.units import KILOGRAMS, METRES, SECONDS
 
 # For each role, its spellings. Where a file has several, an earlier group wins.
@@ -31,7 +36,8 @@ _SPELLINGS = {
     "truck_service": ["truck service, truck service time, service truck, service time truck"],
     "drone_service": ["drone service, drone service time, service drone, service time drone"],
     "depot": ["depot, is depot, isdepot, depot marker, depot flag"],
-    "kind": ["type, kind, role, stop type, node type"],
+    "flyable": ["drone eligible, drone ok, drone allowed, droneable, flyable, by drone, can fly"],
+    "type": ["type, kind, role, stop type, node type, location type"],
 }
 _ROLES = {
     spelling: (role, rank)
@@ -50,70 +56,142 @@ _UNITS = {
     "weight": KILOGRAMS,
     **dict.fromkeys(("service", "truck_service", "drone_service"), SECONDS),
 }
+# A title that is none of the spellings may still hold a role's word, with a prefix or a suffix.
+_SERVICE = r"(?=.*\b(service|dwell|unload|unloading|handling)\b)"
+_LASTING = rf"(?=.*\b(time|duration|{'|'.join(SECONDS)})\b)"
+_NO_MOMENT = r"(?!.*\b(window|start|end|from|to|until|open|close|earliest|latest|date|total)\b)"
+_LOOSE = {
+    "lat": r".*\b(lat|latitude|latitud)\b.*",
+    "lon": r".*\b(lon|lng|long|longitude|longitud)\b.*",
+    "truck_service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*\b(truck|van)\b.*",
+    "drone_service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*\b(drone|uav)\b.*",
+    "service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*",
+    "weight": r"(?!.*\b(max|limit|unit|capacity)\b).*\b(weight|wt|mass|payload)\b.*",
+    "x": r"(\w+ )?x( \w+)?",
+    "y": r"(\w+ )?y( \w+)?",
+    "id": r"(?!.*\b(driver|vehicle|route|truck)\b)(.* id|id .*)",
+    "name": r"(?!.*\b(driver|vehicle|route|truck)\b).* name",
+}
+_LOOSE_RANK = 9
+_PAIRS = (("lat", "lon"), ("x", "y"))
 # How far down the header may be.
 _TITLE_ROWS = 50
 
 
+class Candidate(NamedTuple):
+    rank: int  # lower is likelier
+    column: int
+    unit: str = ""  # what follows the spelling
+
+
 @dataclass(frozen=True)
 class Column:
-    index: int
+    at: int
     title: str
     unit: float | None  # the size of the unit that its title names
     likely: bool = True  # False for a title that may well mean something else
+    named: bool = False  # by the user
+    fault: str = ""  # why it cannot be read, if the run should need it
 
 
-def find_header(table: Table) -> tuple[int, dict[str, Column]] | None:
-    """The first row that names a pair of coordinates, and its columns by role."""
-    for at, row in enumerate(table.rows[:_TITLE_ROWS]):
-        roles = roles_in(row)
-        if roles >= {"lat", "lon"} or roles >= {"x", "y"}:
-            return at, _columns(
-                table, row, ignored={"x", "y"} if roles >= {"lat", "lon"} else {"lat", "lon"}
-            )
+class Header(NamedTuple):
+    at: int  # its place among the table's rows
+    columns: dict[str, Column]
+
+
+def find_header(table: Table, wishes: Wishes, *, placeless: bool = False) -> Header | None:
+    """The first row that names a pair of coordinates or, if `placeless`, an id or a name."""
+    found = [(at, _candidates(row, wishes)) for at, row in enumerate(table.rows[:_TITLE_ROWS])]
+    for loosest in (_LOOSE_RANK - 1, _LOOSE_RANK):
+        for at, candidates in found:
+            ranks = {role: min(found).rank for role, found in candidates.items()}
+            pairs = [
+                pair for pair in _PAIRS if all(ranks.get(role, 99) <= loosest for role in pair)
+            ]
+            if pairs:
+                pair = min(pairs, key=lambda pair: min(0, *(ranks[role] for role in pair)))
+                return Header(at, _columns(table, table.rows[at], candidates, pair, wishes))
+    for at, candidates in found[: 10 * placeless]:
+        if candidates.keys() & {"id", "name"} and not candidates.keys() & {"lat", "lon"}:
+            return Header(at, _columns(table, table.rows[at], candidates, (), wishes))
     return None
 
 
 def roles_in(row: Row) -> set[str]:
-    return {found[0] for found in map(_role, row.cells) if found}
+    return set(_candidates(row, Wishes()))
 
 
-def words_of(title: str) -> list[str]:
-    return re.findall(
-        r"[^\W_]+",
-        folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title.replace("\u00ba", "\u00b0"))),
-    )
+def is_coordinate(title: str) -> bool:
+    return (_role(title) or ("",))[0] in ("lat", "lon", "x", "y")
+
+
+def _candidates(row: Row, wishes: Wishes) -> dict[str, list[Candidate]]:
+    found: dict[str, list[Candidate]] = defaultdict(list)
+    named = {role: folded(title) for role, title in wishes.columns.items() if role in STOP_ROLES}
+    for column, title in enumerate(row.cells):
+        if not title or is_number(title) or wishes.ignores(title):
+            continue
+        roles = [role for role, wanted in named.items() if wanted == folded(title)]
+        for role in roles:
+            found[role].append(Candidate(-1, column))
+        if not roles and (match := _role(title)) and match[0] not in named:
+            found[match[0]].append(Candidate(match[1], column, match[2]))
+    return found
 
 
 def _role(title: str) -> tuple[str, int, str] | None:
     """A title's role, the rank of its spelling, and what follows as its unit."""
     words = words_of(title)
     bracketed = words_of(re.split(r"[(\[]", title)[0])
-    for count in range(len(words), 0, -1):
+    for count in range(min(len(words), 4), 0, -1):
         if found := _ROLES.get(" ".join(words[:count])):
             unit = " ".join(words[count:]).removeprefix("in ")
             if not unit or unit in _UNITS.get(found[0], ()) or count == len(bracketed):
                 return *found, unit
-    return None
+    text = " ".join(words) if len(words) <= 6 else ""
+    role = next((role for role, pattern in _LOOSE.items() if re.fullmatch(pattern, text)), None)
+    return (role, _LOOSE_RANK, "") if role else None
 
 
-def _columns(table: Table, header: Row, ignored: set[str]) -> dict[str, Column]:
-    candidates = [(found, index) for index, found in enumerate(map(_role, header.cells)) if found]
-    columns: dict[str, Column] = {}
-    ranks: dict[str, int] = {}
-    for (role, rank, unit), index in sorted(candidates, key=lambda candidate: candidate[0][1]):
-        title, units = header.cells[index], _UNITS.get(role)
-        if role in ignored:
-            continue
-        if role in columns:
-            if ranks[role] == rank and role not in ("id", "name", "kind"):
-                raise table.error(
-                    header, f"both {columns[role].title!r} and {title!r} could be the {role} column"
-                )
-            continue
-        if units and unit and unit not in units:
-            raise table.error(header, f"the unit of {title!r} is not one of {', '.join(units)}")
-        columns[role], ranks[role] = (
-            Column(index, title, units.get(unit) if units else None, rank == 0),
-            rank,
-        )
+def _columns(
+    table: Table,
+    header: Row,
+    candidates: dict[str, list[Candidate]],
+    pair: tuple[str, ...],
+    wishes: Wishes,
+) -> dict[str, Column]:
+    for role in wishes.columns.keys() & set(STOP_ROLES):
+        wishes.column(role, table, header)  # which refuses a title that is not there
+    columns = {}
+    for role, found in candidates.items():
+        if role in pair or role not in ("lat", "lon", "x", "y"):
+            best = [one for one in found if one.rank == min(found).rank]
+            if role == "lon":
+                best = _partners(header, best, min(candidates["lat"]))
+            columns[role] = _column(role, header, best)
     return columns
+
+
+def _partners(header: Row, longitudes: list[Candidate], latitude: Candidate) -> list[Candidate]:
+    """Those whose other words are the latitude's, which tells "site long" from "long name"."""
+
+    def others(candidate: Candidate) -> set[str]:
+        words = words_of(header.cells[candidate.column])
+        return {word for word in words if not word.startswith(("lat", "lon", "lng"))}
+
+    return [one for one in longitudes if others(one) == others(latitude)] or longitudes
+
+
+def _column(role: str, header: Row, best: list[Candidate]) -> Column:
+    rank, at, unit = best[0]
+    title, units, fault = header.cells[at], _UNITS.get(role, {}), ""
+    if len(best) > 1 and role not in ("id", "name", "type"):
+        fault = (
+            f"both {title!r} and {header.cells[best[1].column]!r} could be the {role} column: "
+            f"choose with --column {role}=TITLE"
+        )
+    elif units and unit and unit not in units:
+        fault = f"the unit of {title!r} is not one of {', '.join(units)}"
+    # In a longer title, a compass letter could be anything.
+    size = units.get(unit) if unit or role in ("lat", "lon") else unit_in(title, units)
+    return Column(at, title, size, rank <= 0, rank < 0, fault)

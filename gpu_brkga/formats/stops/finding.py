@@ -1,32 +1,72 @@
-"""Finds the stop list in a text table, a workbook or GeoJSON."""
+"""Finds the stop list among the tables of a file."""
 
-from gpu_brkga.formats.known import unknown_format
+from dataclasses import replace
+
+from gpu_brkga.errors import InputError
 from gpu_brkga.formats.stops.columns import find_header, roles_in
-from gpu_brkga.formats.stops.geojson_points import read_points
 from gpu_brkga.formats.stops.reader import read_stops
-from gpu_brkga.formats.stops.stop_list import StopList
-from gpu_brkga.formats.tables.json_text import looks_like_json
-from gpu_brkga.formats.tables.source import Source
-from gpu_brkga.formats.tables.table import read_sheets
-from gpu_brkga.model.travel import MOST_NODES_BY_COORDINATES
-from gpu_brkga.model.units import Quantity
+from gpu_brkga.formats.tables.numbers import is_number
+from gpu_brkga.formats.tables.table import Table
+from gpu_brkga.formats.tables.wishes import Wishes
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.origin import listed, warning
 
 _PAIRS = {"lat": "longitude", "lon": "latitude", "x": "y", "y": "x"}
 
 
-def find_stops(source: Source, max_payload: Quantity | None) -> StopList:
-    """The stops of the first table that has a header."""
-    # Reading stops soon after the limit, however long the file is.
-    tables = (
-        [read_points(source)]
-        if looks_like_json(source)
-        else read_sheets(source, MOST_NODES_BY_COORDINATES + 100)
+def has_coordinates(table: Table) -> bool:
+    return find_header(table, Wishes()) is not None
+
+
+def find_stops(tables: list[Table], wishes: Wishes) -> Instance | None:
+    """The stops of the sheet that was named, or else of the first that has a header."""
+    for placeless in (False, True)[: 1 + (wishes.options.get("truck_times") is not None)]:
+        fitting = [table for table in tables if _header_or_fault(table, wishes, placeless)]
+        if not fitting:
+            continue
+        named = wishes.named_sheets(fitting)
+        table = (named or fitting)[0]
+        header = find_header(table, wishes, placeless=placeless)
+        assert header
+        wishes.take_sheet(table, tables)
+        wishes.stops_from = table.name
+        instance = read_stops(table, header, wishes)
+        others = [repr(other.sheet) for other in fitting[1:] if not other.hidden]
+        if named or placeless or not others:
+            return instance
+        doubt = warning(
+            f"the stops are those of sheet {table.sheet!r}, and not of {listed(others)}: "
+            "choose with --sheet"
+        )
+        return replace(
+            instance, origin=replace(instance.origin, remarks=(*instance.origin.remarks, doubt))
+        )
+    return None
+
+
+def _header_or_fault(table: Table, wishes: Wishes, placeless: bool) -> bool:
+    """A sheet that is not chosen may lack a column that was named."""
+    try:
+        return find_header(table, wishes, placeless=placeless) is not None
+    except InputError:
+        return True
+
+
+def what_is_lacking(tables: list[Table], wishes: Wishes) -> str:
+    """Why no table is a stop list."""
+    rows = [row for table in tables for row in table.rows[:10]]
+    wordy = [row for row in rows if sum(not is_number(cell) for cell in row.cells if cell) > 1]
+    if not wordy:
+        return "no row has titles; "
+    row = max(wordy, key=lambda row: (len(roles_in(row)), len(row.cells)))
+    halves = sorted(roles_in(row) & _PAIRS.keys())
+    named = [f"{title!r} for --column {role}" for role, title in wishes.columns.items()]
+    half = "".join(
+        f"row {row.number} has a {role} column but none for {_PAIRS[role]}; " for role in halves[:1]
     )
-    hint = ""
-    for table in tables:
-        if header := find_header(table):
-            return read_stops(table, *header, max_payload)
-        for row in table.rows[:10]:
-            for role in roles_in(row) & _PAIRS.keys():
-                hint = hint or f"row {row.number} has a {role} column but none for {_PAIRS[role]}; "
-    raise unknown_format(source, hint)
+    titles = listed([repr(cell[:40]) for cell in row.cells if cell], 12)
+    wanted = listed([*named, "lat and lon, or x and y"])
+    return (
+        f"{half}the titles in row {row.number} are {titles}; wanted are {wanted}, "
+        "which --column lat=TITLE --column lon=TITLE can name; "
+    )

@@ -1,32 +1,41 @@
 """GeoJSON points as a stop list's table. Their properties are its other columns."""
 
+import re
 from typing import Any
 
-from gpu_brkga.formats.stops.columns import roles_in
-from gpu_brkga.formats.tables.json_text import parse_json
+from gpu_brkga.formats.stops.columns import is_coordinate
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Row, Table, cell_text
 
-_COORDINATES = {"lat", "lon", "x", "y"}
+# Systems in degrees from Greenwich, which differ from WGS 84 by too little to change a route. EPSG
+# gave such systems the codes from 4000 on; the later ones are NAD83(2011), JGD2011, RDN2008,
+# GDA2020, ITRF2014 and MAGNA-SIRGAS 2018. Those from 4801 to 4821 have other prime meridians.
+_GEOGRAPHIC = re.compile(
+    r"(?i)CRS:?(84|83|27)|WGS ?84\W*$|\b(4[0-79]\d\d|48[3-9]\d|6318|6668|6706|7844|9000|20046)\b"
+)
+_MOST_PROPERTIES = 500
 
 
-def read_points(source: Source) -> Table:
-    document = parse_json(source)
+def read_points(source: Source, document: Any) -> Table:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
         raise source.error(None, "this JSON is not a GeoJSON FeatureCollection of points")
     system = str(document.get("crs") or "CRS84")
-    if "CRS84" not in system and "4326" not in system:
+    if not _GEOGRAPHIC.search(system):
         raise source.error(
-            None, "it has a projected crs: export it in WGS 84 longitude and latitude"
+            None, "it has a projected crs: export it in longitude and latitude, as in WGS 84"
         )
     source.require_size(max(1, len(features)), None, matrix=False)
-    empty = Table(source, [], row_word="feature")
+    empty = Table(source, iter(()), row_word="feature")
     records = [
         _record(empty, Row(number, []), feature) for number, feature in enumerate(features, 1)
     ]
     titles = list(dict.fromkeys(title for _, properties in records for title in properties))
-    titles = [title for title in titles if not roles_in(Row(0, [title])) & _COORDINATES]
+    titles = [title for title in titles if not is_coordinate(title)]
+    if len(titles) > _MOST_PROPERTIES:
+        raise source.error(
+            None, f"{len(titles):,} properties is past the limit of {_MOST_PROPERTIES}"
+        )
     rows = [
         Row(
             number,
@@ -34,7 +43,9 @@ def read_points(source: Source) -> Table:
         )
         for number, (position, properties) in enumerate(records, 1)
     ]
-    return Table(source, [Row(0, ["longitude", "latitude", *titles]), *rows], row_word="feature")
+    return Table(
+        source, iter([Row(0, ["longitude", "latitude", *titles]), *rows]), row_word="feature"
+    )
 
 
 def _record(table: Table, row: Row, feature: Any) -> tuple[list[Any], dict[str, Any]]:

@@ -1,284 +1,200 @@
 """Stop lists: a table with a row for each place."""
 
-import math
-import unicodedata
-from contextlib import suppress
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from gpu_brkga.errors import InputError
-from gpu_brkga.formats.stops.cells import Cells
-from gpu_brkga.formats.stops.columns import Column, words_of
-from gpu_brkga.formats.stops.stop_list import StopList
-from gpu_brkga.formats.tables.table import Row, Table, folded
-from gpu_brkga.model.instance import PAPER_DRONE_SPEED, PAPER_RULES, PAPER_TRUCK_SPEED, Instance
-from gpu_brkga.model.units import KILOGRAMS, SECONDS, SI, Quantity, convert
+from gpu_brkga.formats.stops.columns import Header
+from gpu_brkga.formats.stops.demands import access_of, service_times
+from gpu_brkga.formats.stops.names import (
+    aliases_of,
+    chosen_depot,
+    depot_like,
+    find_depot,
+    labels_of,
+)
+from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.tables.table import Table
+from gpu_brkga.formats.tables.titles import words_of
+from gpu_brkga.formats.tables.wishes import Wishes
+from gpu_brkga.model.instance import (
+    PAPER_DRONE_SPEED,
+    PAPER_RULES,
+    PAPER_TRUCK_SPEED,
+    Instance,
+    assemble,
+)
+from gpu_brkga.model.origin import Origin, listed
+from gpu_brkga.model.travel import (
+    METRICS,
+    CoordinateTimes,
+    Floats,
+    MatrixTimes,
+    Times,
+    require_size,
+)
+from gpu_brkga.model.units import KILOGRAMS, METRES, SECONDS, SI, symbol_of
 
-_ACCESS = {
-    **dict.fromkeys(
-        ("", "any", "both", "all", "either", "truck drone", "truck or drone", "truck and drone"),
-        "any",
-    ),
-    **dict.fromkeys(("truck", "truck only", "only truck", "van", "road", "no drone"), "truck"),
-    **dict.fromkeys(("drone", "drone only", "only drone", "air", "uav", "no truck"), "drone"),
+# Words of titles whose columns would change the problem, if we modelled them.
+_UNMODELLED = re.compile(
+    r"\b(priority|priorities|prio|urgent|urgency|window|tw|open|opens|opening|close|closes|closing"
+    r"|earliest|latest|deadline|due|ready|before|after|slot|appointment|capacity|volume|pickup"
+    r"|skill|skills|sequence|precedence|vehicle|driver|drone|(start|end|delivery|arrival) time"
+    r"|time (from|to|start|end))\b"
+)
+_UNITS = {
+    **dict.fromkeys(("x", "y"), METRES),
+    **dict.fromkeys(("service", "truck_service", "drone_service"), SECONDS),
+    "weight": KILOGRAMS,
 }
-_MARKS = {
-    **dict.fromkeys(
-        (
-            "1",
-            "1.0",
-            "1,0",
-            "x",
-            "y",
-            "yes",
-            "true",
-            "t",
-            "depot",
-            "sim",
-            "si",
-            "ja",
-            "oui",
-            "wahr",
-            "vrai",
-            "verdadeiro",
-            "verdadero",
-            "*",
-            "\u2713",
-        ),
-        True,
-    ),
-    **dict.fromkeys(
-        (
-            "",
-            "0",
-            "0.0",
-            "0,0",
-            "-",
-            "n",
-            "no",
-            "false",
-            "f",
-            "nao",
-            "nein",
-            "non",
-            "falsch",
-            "faux",
-            "falso",
-        ),
-        False,
-    ),
-}
-_TOTALS = {"total", "totals", "total:", "grand total"}
 
 
-def read_stops(
-    table: Table, header: int, columns: dict[str, Column], max_payload: Quantity | None
-) -> StopList:
-    return _Reader(table, header, columns).read(max_payload)
+def read_stops(table: Table, header: Header, wishes: Wishes) -> Instance:
+    sheet = Sheet(table, header)
+    for role in ("lat", "lon", "x", "y", "access", "flyable", *["depot"] * (wishes.depot is None)):
+        sheet.need(role)
+    aliases = aliases_of(sheet)
+    labels = labels_of(aliases, sheet.rows, table.row_word)
+    depot, reason = find_depot(sheet, aliases, wishes)
+    order = _depot_first(depot, len(labels))
+    sheet.rows = rows = [sheet.rows[at] for at in order]
+    points, geographic = _points(sheet), "lat" in sheet.columns
+    instance = assemble(
+        *_vehicles(points, geographic, len(rows)),
+        access_of(sheet, wishes),
+        [labels[at] for at in order],
+        rules=PAPER_RULES,
+        units=SI,
+        coordinates=points,
+        geographic=geographic,
+    )
+    for vehicle in ("truck", "drone"):
+        if times := service_times(sheet, vehicle, wishes):
+            instance = replace(instance, **{f"{vehicle}_service": np.array([0.0, *times[1:]])})  # type: ignore[arg-type]
+    stops = f"Stops: {len(rows):,} from {table.name}"
+    depot_note = f"the depot is {labels[depot]!r} ({sheet.place(rows[0])}, {reason})"
+    ignored = _ignored(sheet, wishes)
+    origin = Origin(
+        remarks=(f"{stops}; {depot_note}", _columns_note(sheet, ignored), *sheet.remarks),
+        rows=[row.number for row in rows],
+        row_word=table.row_word,
+        file_order=order,
+        aliases={role: [names[at] for at in order] for role, names in aliases.items()},
+        other_keys=_other_keys(sheet, ignored),
+    )
+    return replace(instance, origin=origin)
 
 
-class _Reader:
-    def __init__(self, table: Table, header: int, columns: dict[str, Column]) -> None:
-        self._table, self._columns, self._header = table, columns, table.rows[header]
-        self._rows = [
-            row
-            for row in table.rows[header + 1 :]
-            if row.cells != self._header.cells and not _is_comment(row)
-        ]
-        self._cells = Cells(table, columns, self._rows)
-        self._remarks: list[str] = []
-        if self._ends_in_total():
-            self._remarks.append(f"Left out {table.row_word} {self._rows.pop().number}, a total")
-        # A column such as "number" is an id only if it tells the stops apart.
-        if "id" in columns and not columns["id"].likely:
-            ids = [row.cell(columns["id"].index) for row in self._rows]
-            if len(set(ids)) < len(ids):
-                del columns["id"]
-
-    def read(self, max_payload: Quantity | None) -> StopList:
-        table = self._table
-        if not self._rows:
-            raise table.error(self._header, "there are no stops below the header")
-        table.source.require_size(len(self._rows), None, matrix=False)
-        for row in self._rows:
-            if (
-                table.separator
-                and len(row.cells) > len(self._header.cells)
-                and table.separator in ", "
-            ):
-                raise table.error(
-                    row,
-                    f"it has {len(row.cells)} cells and the header has "
-                    f"{len(self._header.cells)}: "
-                    f"a value with {table.separator!r} in it needs quotation marks",
-                )
-        depot = self._depot()
-        file_order = [depot, *(at for at in range(len(self._rows)) if at != depot)]
-        aliases = [[names[at] for at in file_order] for names in self._names()]
-        self._rows = rows = [self._rows[at] for at in file_order]
-        geographic = "lat" in self._columns
-        if geographic:
-            points = [
-                [
-                    self._cells.angle(row, "lat", "latitude", 90),
-                    self._cells.angle(row, "lon", "longitude", 180),
-                ]
-                for row in rows
-            ]
-        else:
-            points = [
-                [self._cells.coordinate(row, "x"), self._cells.coordinate(row, "y")] for row in rows
-            ]
-        instance = Instance.from_coordinates(
-            points,
-            metric="haversine" if geographic else "euclidean",
-            access=self._access(max_payload),
-            labels=aliases[0],
-            truck_speed=PAPER_TRUCK_SPEED,
-            drone_speed=PAPER_DRONE_SPEED,
-            truck_service=self._service("truck_service"),
-            drone_service=self._service("drone_service"),
+def stops_called(names: list[str], wishes: Wishes) -> Instance:
+    """The stops of a table of times that came alone, which is yet to be read."""
+    if wishes.depot is not None:
+        depot, reason = chosen_depot([names], len(names), wishes), "by --depot"
+    else:
+        depot, reason = next(
+            ((at, "by its name") for at in depot_like(names)), (0, "the first stop")
         )
-        return StopList(
-            replace(instance, rules=PAPER_RULES, units=SI, notes=self._notes()), aliases, file_order
-        )
+    order = _depot_first(depot, len(names))
+    labels = [names[at] for at in order]
+    remark = f"Stops: {len(names):,}, those of the times; the depot is {labels[0]!r} ({reason})"
+    origin = Origin(remarks=(remark,), file_order=order, aliases={"name": labels})
+    vehicles = _vehicles(None, False, len(names))
+    return assemble(*vehicles, None, labels, rules=PAPER_RULES, units=SI, origin=origin)
 
-    def _ends_in_total(self) -> bool:
-        """Total is also a name, of a filling station, so the row must have no place of its own."""
-        if len(self._rows) < 3 or not _TOTALS & set(map(folded, self._rows[-1].cells)):
-            return False
-        index = (self._columns.get("lat") or self._columns["x"]).index
-        if not self._rows[-1].cell(index):
-            return True
-        small = "lat" in self._columns
-        with suppress(InputError):
-            *values, last = (
-                self._cells.number(row.cell(index), row, "", small=small) for row in self._rows
-            )
-            return math.isclose(sum(values), last, rel_tol=1e-4)
-        return False
 
-    def _depot(self) -> int:
-        """The marked row, or else the first."""
-        marked = []
-        for at, row in enumerate(self._rows):
-            mark = folded(self._cells.text(row, "depot"))
-            if mark not in _MARKS:
-                raise self._table.error(
-                    row, f"the depot marker must be yes, no or empty, not {mark!r}"
-                )
-            kinds = [
-                folded(row.cell(self._columns[role].index))
-                for role in ("kind", "access")
-                if role in self._columns
-            ]
-            if _MARKS[mark] or "depot" in kinds:
-                marked.append(at)
-                self._cells.used.add("kind")
-        if len(marked) > 1:
-            first, second = (self._rows[at] for at in marked[:2])
-            raise self._table.error(
-                second, f"there are two depots: this and {self._table.row_word} {first.number}"
-            )
-        return marked[0] if marked else 0
+def _depot_first(depot: int, count: int) -> list[int]:
+    return [depot, *(at for at in range(count) if at != depot)]
 
-    def _names(self) -> list[list[str]]:
-        """The ways to name the stops. The first is for people: names if they tell all apart."""
-        ids, names = (
-            [unicodedata.normalize("NFC", self._cells.text(row, role)) for row in self._rows]
-            for role in ("id", "name")
-        )
-        what, keys = ("id", ids) if any(ids) else ("name", names)
-        seen: dict[str, Row] = {}
-        for key, row in zip(keys, self._rows, strict=True):
-            if key and seen.setdefault(key, row) is not row:
-                raise self._table.error(
-                    row,
-                    f"duplicate {what} {key!r}: "
-                    f"{self._table.row_word} {seen[key].number} has it too",
-                )
-        keys = [
-            key or name or str(at) for at, (key, name) in enumerate(zip(keys, names, strict=True))
-        ]
-        if all(names) and len(set(names)) == len(names):
-            return [names, keys]
-        return [
+
+def _vehicles(points: Floats | None, geographic: bool, count: int) -> tuple[Times, Times | None]:
+    if points is None:
+        # A file of times takes this one's place.
+        require_size(count, matrix=True)
+        return MatrixTimes(np.broadcast_to(0.0, (count, count))), None
+    metric = METRICS["haversine" if geographic else "euclidean"]
+    truck, drone = (
+        CoordinateTimes(points, metric, 1 / speed, speed)
+        for speed in (PAPER_TRUCK_SPEED, PAPER_DRONE_SPEED)
+    )
+    return truck, drone
+
+
+def _points(sheet: Sheet) -> Floats | None:
+    cells = sheet.cells
+    if "lat" in sheet.columns:
+        return np.array(
             [
-                f"{name} ({key})" if name and name != key else key
-                for key, name in zip(keys, names, strict=True)
-            ],
-            keys,
-        ]
-
-    def _service(self, role: str) -> list[float] | None:
-        role = role if role in self._columns else "service"
-        if role not in self._columns:
-            return None
-        return [self._cells.amount(row, role, "the service time", SECONDS) for row in self._rows]
-
-    def _access(self, max_payload: Quantity | None) -> list[str]:
-        payload = self._payload(max_payload)
-        kinds = ["truck"]
-        for at, row in enumerate(self._rows):
-            text = self._cells.text(row, "access")
-            kind = _ACCESS.get(" ".join(words_of(text)))
-            if at == 0:
-                if kind == "drone":
-                    raise self._table.error(row, "the depot cannot be drone-only")
-                continue
-            if kind is None:
-                raise self._table.error(
-                    row, f"the access must be any, truck or drone, not {text!r}"
-                )
-            if (
-                payload is not None
-                and self._cells.amount(row, "weight", "the weight", KILOGRAMS) > payload
-            ):
-                if kind == "drone":
-                    raise self._table.error(
-                        row,
-                        "nothing can reach this stop: it is drone-only, "
-                        "and its parcel is over --max-payload",
-                    )
-                kind = "truck"
-            kinds.append(kind)
-        return kinds
-
-    def _payload(self, max_payload: Quantity | None) -> float | None:
-        """In kilograms. A bare number is in the weight column's unit."""
-        if max_payload is None:
-            return None
-        if "weight" not in self._columns:
-            raise self._table.error(self._header, "--max-payload needs a weight column")
-        unit = self._columns["weight"].unit or 1.0
-        payload = convert(max_payload, "--max-payload", KILOGRAMS, unit)
-        if not payload >= 0:
-            raise InputError(f"--max-payload must be 0 or more, not {max_payload}")
-        return payload * unit * (1 + 1e-12)
-
-    def _notes(self) -> tuple[str, ...]:
-        used = {
-            column.index: role for role, column in self._columns.items() if role in self._cells.used
-        }
-        titles = list(enumerate(self._header.cells))
-        taken = [
-            f"{title!r} as {used[index].replace('_', ' ')}"
-            for index, title in titles
-            if index in used
-        ]
-        ignored = [repr(title) for index, title in titles if title and index not in used]
-        notes = [
-            f"Columns used: {', '.join(taken)}"
-            + (f". Ignored: {', '.join(ignored)}" if ignored else "")
-        ]
-        if "weight" in self._columns and "weight" not in self._cells.used:
-            notes.append("Weights count only with --max-payload")
-        return (*notes, *self._remarks)
+                [cells.angle(row, "lat", "latitude", 90), cells.angle(row, "lon", "longitude", 180)]
+                for row in sheet.rows
+            ]
+        )
+    if "x" not in sheet.columns:
+        return None
+    points = np.array(
+        [[cells.coordinate(row, "x"), cells.coordinate(row, "y")] for row in sheet.rows]
+    )
+    x, y = sheet.columns["x"], sheet.columns["y"]
+    if not (x.unit or y.unit or x.named) and _look_like_degrees(points):
+        lat, lon = (y, x) if abs(points[:, 1]).max() <= 90 else (x, y)
+        sheet.warn(
+            f"{x.title!r} and {y.title!r} are read as metres, but look like degrees: give "
+            f"--column lat={lat.title} --column lon={lon.title}, or --column x={x.title} for metres"
+        )
+    elif x.unit != y.unit:
+        sheet.warn(
+            f"{x.title!r} and {y.title!r} are in different units; one with none is in metres"
+        )
+    return points
 
 
-def _is_comment(row: Row) -> bool:
-    return len(row.cells) == 1 and row.cells[0].startswith("#")
+def _look_like_degrees(points: Floats) -> bool:
+    smaller, larger = sorted(abs(points).max(axis=0))
+    if smaller > 90 or larger > 180:
+        return False
+    extent, fine = np.ptp(points, axis=0).max(), abs(points * 100 - np.rint(points * 100)) > 1e-6
+    return bool((extent < 5 and (points % 1).any()) or (extent < 60 and fine.mean() > 0.5))
+
+
+def _ignored(sheet: Sheet, wishes: Wishes) -> dict[int, str]:
+    """The titles of the columns that went unused, with a warning of those that matter."""
+    used = {column.at for role, column in sheet.columns.items() if role in sheet.cells.used}
+    ignored = {at: title for at, title in enumerate(sheet.header.cells) if title and at not in used}
+    known = {column.at for column in sheet.columns.values()}
+    weighty = [
+        title
+        for at, title in ignored.items()
+        if at not in known
+        and _UNMODELLED.search(" ".join(words_of(title)))
+        and not wishes.ignores(title)
+        and any(row.cell(at) for row in sheet.rows)
+    ]
+    if weighty:
+        sheet.warn(
+            f"the plan takes no account of {listed([repr(title) for title in weighty])}, which may "
+            f"change the problem; --column 'ignore={weighty[0]}' agrees to that"
+        )
+    return ignored
+
+
+def _columns_note(sheet: Sheet, ignored: dict[int, str]) -> str:
+    taken = [
+        f"{column.title!r} as {role.replace('_', ' ')}"
+        + (f" in {symbol_of(column.unit or 1, _UNITS[role])}" if role in _UNITS else "")
+        for role, column in sorted(sheet.columns.items(), key=lambda item: item[1].at)
+        if role in sheet.cells.used
+    ]
+    others = listed([repr(title) for title in ignored.values()], 20)
+    return f"Columns used: {', '.join(taken)}" + (f". Ignored: {others}" if others else "")
+
+
+def _other_keys(sheet: Sheet, ignored: dict[int, str]) -> dict[str, list[str]]:
+    keys = {}
+    for at, title in ignored.items():
+        if sheet.rows[0].cell(at).isdigit():
+            texts = [row.cell(at) for row in sheet.rows]
+            if len(set(texts)) == len(texts):
+                keys[title] = texts
+    return keys
 
 
 def as_text(points: np.ndarray, access: list[str]) -> str:

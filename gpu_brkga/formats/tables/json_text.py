@@ -1,13 +1,14 @@
 """JSON, with errors that name the file and the line."""
 
 import json
+import re
 from typing import Any
 
 from gpu_brkga.formats.tables.source import Source
 
 
 def looks_like_json(source: Source) -> bool:
-    return source.head.lstrip().startswith(("{", "[["))
+    return bool(re.match(r"\s*(\{|\[\s*[\[{])", source.head))
 
 
 def parse_json(source: Source) -> Any:

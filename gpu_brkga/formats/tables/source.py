@@ -1,11 +1,14 @@
 """Reads text as people save it, and numbers with the line that they stand on."""
 
 import codecs
+import io
 import math
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -21,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEAD_BYTES = 1 << 16
+_LONGEST_LINE = 1 << 20  # of a table
 _LOOKALIKES = {
     "\r\n": "\n",
     "\r": "\n",
@@ -36,16 +40,22 @@ _LOOKALIKES = {
 class Source:
     """A text file. Its head is read first, so that a reader can refuse it before the rest is."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(
+        self, path: Path, encoding: str | None = None, content: bytes | None = None
+    ) -> None:
+        """With `content`, the path is only a name."""
         self.path, self._encoding = path, encoding
         self.notes: list[str] = []
         if encoding:
             try:
                 b"a".decode(encoding, errors="ignore")
-            except LookupError:
+            except (LookupError, ValueError):
                 raise InputError(f"unknown encoding {encoding!r}") from None
         # A pipe can be read only once.
-        self.start = self._read(_HEAD_BYTES if path.is_file() else -1)
+        self._content = content
+        if content is None and not path.is_file():
+            self._content = self._read(-1)
+        self.start = self._read(_HEAD_BYTES)
 
     @property
     def is_workbook(self) -> bool:
@@ -53,28 +63,52 @@ class Source:
 
     @cached_property
     def head(self) -> str:
-        return _tidy(
-            self.start[:_HEAD_BYTES].decode(self._marked_encoding() or "utf-8", errors="replace")
-        )
-
-    @cached_property
-    def data(self) -> bytes:
-        return self._read(-1) if len(self.start) == _HEAD_BYTES else self.start
+        return _tidy(self.start.decode(self._marked_encoding() or "utf-8", errors="replace"))
 
     @cached_property
     def text(self) -> str:
-        encoding = self._marked_encoding()
+        return _tidy(self._read(-1).decode(self._found_encoding, errors="replace"))
+
+    def lines(self) -> Iterator[str]:
+        """The text a line at a time, so that a large table is never held whole."""
+        encoding = self._found_encoding
+        with self.opened() as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
+            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+                if len(line) == _LONGEST_LINE:
+                    raise self.error(
+                        number, f"a row is past the limit of {_LONGEST_LINE:,} characters"
+                    )
+                yield _tidy(line)
+
+    @contextmanager
+    def opened(self) -> Iterator[BinaryIO]:
         try:
-            return _tidy(self.data.decode(encoding or "utf-8"))
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-            if encoding:
-                raise self.error(line, f"this is not {encoding} text") from None
+            with (
+                self.path.open("rb") if self._content is None else io.BytesIO(self._content) as file
+            ):
+                yield file
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+
+    @cached_property
+    def _found_encoding(self) -> str:
+        encoding, line = self._marked_encoding(), 1
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+        with self.opened() as file:
+            try:
+                while block := file.read(1 << 20):
+                    line += decoder.decode(block).count("\n")
+                decoder.decode(b"", final=True)
+                return encoding or "utf-8"
+            except UnicodeError as error:
+                line += block.count(b"\n", 0, getattr(error, "start", 0))
+        if encoding:
+            raise self.error(line, f"this is not {encoding} text")
         self.notes.append(
             f"{self.path.name} is not UTF-8 (line {line}), and was read as Windows-1252; "
             "if names look wrong, give --encoding"
         )
-        return _tidy(self.data.decode("cp1252", errors="replace"))
+        return "cp1252"
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
@@ -121,11 +155,8 @@ class Source:
             raise self.error(line, str(error)) from None
 
     def _read(self, size: int) -> bytes:
-        try:
-            with self.path.open("rb") as file:
-                return file.read(size)
-        except OSError as error:
-            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+        with self.opened() as file:
+            return file.read(size)
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:

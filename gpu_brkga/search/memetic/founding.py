@@ -59,7 +59,7 @@ class Founding:
         # The share of the time that will be gone after a step as long as the last.
         used = (2 * now - before - began) / max(_LATEST * (clock.limit - began), 1e-9)
         # Hot steps are the slow ones, so the first may fall behind an even pace.
-        return min(self.steps - 1, max(step, first + int(used**1.5 * (self.steps - first)) - 1))
+        return min(self.steps - 1, max(step, first + int(used**2 * (self.steps - first)) - 1))
 
     def step_after_version_1(self, stage: int) -> int:
         """The step that goes on from a stage in a checkpoint of format version 1."""

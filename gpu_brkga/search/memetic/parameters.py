@@ -79,8 +79,12 @@ class Parameters:
         """The fewest children in a generation."""
         return 8 if not has_drone or self.polished_whole < customers < 80 else 4
 
-    def founding_share_for(self, stretches: int) -> float:
-        return self.founding_share if stretches == 1 else self.long_founding_share
+    def founding_share_for(self, customers: int, stretches: int) -> float:
+        usual = self.founding_share if stretches == 1 else self.long_founding_share
+        return min(usual, max(0.35, customers / 140))
+
+    def effort_per_founder_for(self, customers: int) -> float:
+        return min(self.effort_per_founder, max(20, 0.4 * customers))
 
     def most_effort_for(self, customers: int) -> int:
         return min(20 * customers, customers**3 // 500)

@@ -47,12 +47,12 @@ def sized(
     if budget and anneals and not (settings.population and settings.effort):
         rows = min(settings.population or room, room, default_children(teams, fewest, stretches))
         moves = (
-            parameters.founding_share_for(stretches)
+            parameters.founding_share_for(customers, stretches)
             * budget(min(teams, rows * stretches))
             / customers
         )
         if stretches == 1:
-            fewest = affordable_founders(parameters, moves, teams, settings.effort)
+            fewest = affordable_founders(parameters, customers, moves, teams, settings.effort)
     wanted = default_population(default_children(teams, fewest, stretches), settings.elite)
     settings = settings.filled(population=max(2, min(wanted, room)))
     settings = settings.filled(elite=default_elite(settings.breeding().population))
@@ -80,10 +80,10 @@ def default_elite(population: int) -> float:
 
 
 def affordable_founders(
-    parameters: Parameters, budget: float, teams: int, effort: int | None
+    parameters: Parameters, customers: int, budget: float, teams: int, effort: int | None
 ) -> int:
     """How many share the teams' budgets best, the same number for each team."""
-    each = math.sqrt(budget / teams / parameters.effort_per_founder)
+    each = math.sqrt(budget / teams / parameters.effort_per_founder_for(customers))
     # A founder that cannot melt its tour and cool it again adds no variety.
     each = min(
         each, parameters.most_founders / teams, budget / (effort or 2 * parameters.melting_effort)

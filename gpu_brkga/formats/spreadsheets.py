@@ -1,0 +1,80 @@
+"""Planners' files: stops and times in text tables, workbooks, JSON or data frames."""
+
+from typing import Any
+
+from gpu_brkga.formats.known import unknown_format
+from gpu_brkga.formats.stops.finding import find_stops, has_coordinates, what_is_lacking
+from gpu_brkga.formats.stops.geojson_points import read_points
+from gpu_brkga.formats.stops.reader import stops_called
+from gpu_brkga.formats.tables.json_text import looks_like_json, parse_json
+from gpu_brkga.formats.tables.opening import frame_table, tables_of
+from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.table import Table
+from gpu_brkga.formats.tables.wishes import Wishes
+from gpu_brkga.formats.times.finding import choose_table, names_in, times_in_json, times_in_table
+from gpu_brkga.formats.times.legs import find_leg_header
+from gpu_brkga.formats.times.services import read_answer
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.travel import MatrixTimes
+
+
+def read_instance(given: Source | Any, wishes: Wishes) -> Instance:
+    """From a stop list, or from the truck's times alone. `given` may be a data frame."""
+    if isinstance(given, Source) and looks_like_json(given):
+        document = parse_json(given)
+        if not (isinstance(document, dict) and document.keys() & {"type", "features"}):
+            size = len(read_answer(given, document).matrix)
+            return _with_its_times(given, [str(node) for node in range(size)], wishes)
+        tables = [read_points(given, document)]
+    else:
+        tables = _tables(given)
+    # The coordinates in a table of legs are those of its ends.
+    lists = [table for table in tables if not _has_legs(table, wishes)]
+    if instance := find_stops(lists, wishes):
+        return instance
+    table, _ = choose_table(tables, "truck", wishes, has_coordinates)
+    if table and wishes.options.get("truck_times") is None and (names := names_in(table, wishes)):
+        return _with_its_times(given, names, wishes)
+    raise unknown_format(tables[0].source if tables else given, what_is_lacking(tables, wishes))
+
+
+def read_times(
+    given: Source | Any, instance: Instance, vehicle: str, wishes: Wishes
+) -> MatrixTimes:
+    """By node, in the instance's time unit."""
+    if isinstance(given, Source) and looks_like_json(given):
+        return times_in_json(given, parse_json(given), instance, vehicle, wishes)
+    table, doubts = choose_table(
+        _tables(given), vehicle, wishes, lambda table: _lists_stops(table, wishes)
+    )
+    if table is None:
+        raise given.error(None, "no sheet has a table of times")
+    return times_in_table(table, instance, vehicle, wishes, doubts)
+
+
+def is_table_of_legs(frame: Any, wishes: Wishes) -> bool:
+    return find_leg_header(frame_table(frame.head(1)), wishes) is not None
+
+
+def _tables(given: Source | Any) -> list[Table]:
+    return tables_of(given) if isinstance(given, Source) else [frame_table(given)]
+
+
+def _has_legs(table: Table, wishes: Wishes) -> bool:
+    """A stop list may have columns "from" and "to" too, for opening hours, but one latitude."""
+    header = find_leg_header(table, wishes)
+    titles = table.rows[header.at].cells if header else []
+    return sum("lat" in title.lower() for title in titles) > 1 or bool(
+        header and not has_coordinates(table)
+    )
+
+
+def _lists_stops(table: Table, wishes: Wishes) -> bool:
+    return table.name == wishes.stops_from or (
+        has_coordinates(table) and not _has_legs(table, wishes)
+    )
+
+
+def _with_its_times(given: Source | Any, names: list[str], wishes: Wishes) -> Instance:
+    instance = stops_called(names, wishes)
+    return instance.with_options(truck_times=read_times(given, instance, "truck", wishes))  # type: ignore[arg-type]

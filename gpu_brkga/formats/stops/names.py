@@ -1,0 +1,119 @@
+"""What a stop list calls its stops, and which of them is the depot."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.tables.table import UNCOMPUTED, Row
+from gpu_brkga.formats.tables.titles import folded, words_of
+from gpu_brkga.formats.tables.wishes import Wishes
+from gpu_brkga.model.origin import listed
+
+_DEPOT_WORDS = {"depot", "warehouse", "hub", "dc", "distribution", "deposito", "almacen", "lager"}
+_QUALIFIERS = {"main", "central", "our", "the", "centre", "center", "start"}
+
+
+def aliases_of(sheet: Sheet) -> dict[str, list[str]]:
+    """The ids and the names, where the list has them. Ids differ, but names may repeat."""
+    aliases = {}
+    for role in ("id", "name"):
+        texts = [unicodedata.normalize("NFC", text) for text in sheet.values(role)]
+        given = [text for text in texts if text]
+        if UNCOMPUTED in texts:
+            sheet.pass_over(role, "it has formulas with no stored value")
+        elif role == "id" and len(set(given)) < len(given):
+            # A column such as "number" is an id only if it tells the stops apart.
+            if sheet.columns[role].likely:
+                raise _duplicate(sheet, texts)
+        elif given:
+            aliases[role] = texts
+            sheet.cells.used.add(role)
+    return aliases
+
+
+def _duplicate(sheet: Sheet, ids: list[str]) -> InputError:
+    seen: dict[str, Row] = {}
+    key, row = next(
+        (key, row)
+        for key, row in zip(ids, sheet.rows, strict=True)
+        if key and seen.setdefault(key, row) is not row
+    )
+    return sheet.table.error(
+        row,
+        f"duplicate id {key!r}: {sheet.place(seen[key])} has it too; "
+        "--column id=none does without ids",
+    )
+
+
+def labels_of(aliases: dict[str, list[str]], rows: Sequence[Row], row_word: str) -> list[str]:
+    """For people: the names if they tell all apart, and else with the id or the row."""
+    ids, names = (aliases.get(role, [""] * len(rows)) for role in ("id", "name"))
+    uses = Counter(names)
+    if all(names) and len(uses) == len(names):
+        return names
+
+    def label(at: int, key: str, name: str) -> str:
+        key = key or (f"{row_word} {rows[at].number}" if name and uses[name] > 1 else "")
+        return f"{name} ({key})" if name and key and name != key else key or name or str(at)
+
+    return [label(at, *pair) for at, pair in enumerate(zip(ids, names, strict=True))]
+
+
+def find_depot(sheet: Sheet, aliases: dict[str, list[str]], wishes: Wishes) -> tuple[int, str]:
+    """Its place among the rows, and how it is known."""
+    if wishes.depot is not None:
+        return chosen_depot(aliases.values(), len(sheet.rows), wishes), "by --depot"
+    kinds = [[folded(text) for text in sheet.values(role)] for role in ("type", "access")]
+    marked = [
+        at
+        for at, row in enumerate(sheet.rows)
+        if sheet.cells.mark(row, "depot", "the depot marker")
+        or "depot" in (kinds[0][at], kinds[1][at])
+    ]
+    if len(marked) > 1:
+        first, second = (sheet.rows[at] for at in marked[:2])
+        raise sheet.table.error(
+            second, f"there are two depots: this and {sheet.place(first)}; choose with --depot"
+        )
+    # Murray and Raj give the depot the type 0, and customers 1.
+    if not marked and kinds[0].count("0") == 1 and set(kinds[0]) == {"0", "1"}:
+        marked = [kinds[0].index("0")]
+    typed = marked or depot_like(kinds[0])
+    if typed:
+        sheet.cells.used.add("type")
+    found = typed or sorted({at for names in aliases.values() for at in depot_like(names)})
+    # A first row such as "North depot" outweighs a later "Warehouse", which may be a customer.
+    first_claims = any(_DEPOT_WORDS & set(words_of(names[0])) for names in aliases.values())
+    if not found or (first_claims and not typed):
+        return 0, "the first stop"
+    if len(found) > 1:
+        rows = listed([sheet.rows[at].number for at in found])
+        sheet.warn(f"{sheet.table.row_word}s {rows} could each be the depot: choose with --depot")
+    return found[0], "as marked" if typed else "by its name"
+
+
+def depot_like(texts: Sequence[str]) -> list[int]:
+    """The places of those such as "Main warehouse". "Home Depot" is a customer."""
+
+    def is_depot(text: str) -> bool:
+        lowered = folded(text)
+        words = set(words_of(text)) if any(word in lowered for word in _DEPOT_WORDS) else set()
+        return bool(words & _DEPOT_WORDS) and words <= _DEPOT_WORDS | _QUALIFIERS
+
+    return [at for at, text in enumerate(texts) if is_depot(text)]
+
+
+def chosen_depot(aliases: Iterable[Sequence[str]], count: int, wishes: Wishes) -> int:
+    """Stops with no id or name are known by their places, from 0."""
+    wishes.granted.add("--depot")
+    wanted, lists = str(wishes.depot), list(aliases) or [[str(at) for at in range(count)]]
+    for form in (str, folded):
+        for names in lists:
+            found = [at for at, name in enumerate(names) if form(name) == form(wanted)]
+            if len(found) > 1:
+                raise InputError(f"--depot: {len(found)} stops are called {wanted!r}")
+            if found:
+                return found[0]
+    raise InputError(f"--depot: no stop is called {wanted!r}; there are {listed(lists[-1], 8)}")

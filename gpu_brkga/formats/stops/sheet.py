@@ -1,0 +1,95 @@
+"""A stop list's rows and columns, with what has been said about them so far."""
+
+import math
+from contextlib import suppress
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.formats.stops.cells import Cells
+from gpu_brkga.formats.stops.columns import Header
+from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
+from gpu_brkga.formats.tables.titles import folded
+from gpu_brkga.model.origin import listed, warning
+from gpu_brkga.model.travel import MOST_NODES_BY_COORDINATES
+
+_TOTALS = {"total", "totals", "total:", "grand total"}
+# Reading stops this many rows after the limit, however long the file is.
+_SPARE_ROWS = 100
+
+
+class Sheet:
+    """`rows` are the stops."""
+
+    def __init__(self, table: Table, header: Header) -> None:
+        self.table, self.columns, self.header = table, header.columns, table.rows[header.at]
+        self.remarks: list[str] = []
+        table.read_on(MOST_NODES_BY_COORDINATES + _SPARE_ROWS)
+        if next(table.unread, None):
+            raise table.error(
+                None, f"its rows are past the limit of {MOST_NODES_BY_COORDINATES:,} stops"
+            )
+        rows = [
+            row
+            for row in table.rows[header.at + 1 :]
+            if row.cells != self.header.cells and not _is_comment(row)
+        ]
+        self.rows = [row for row in rows if row.number not in table.hidden_rows]
+        if hidden := [row.number for row in rows if row.number in table.hidden_rows]:
+            self.warn(
+                f"hidden or filtered rows are left out ({listed(hidden)}): unhide any that count"
+            )
+        self.cells = Cells(table, self.columns, self.rows)
+        if self._ends_in_total():
+            self.remarks.append(f"Left out {table.row_word} {self.rows.pop().number}, a total")
+        self._require_sound()
+
+    def warn(self, doubt: str) -> None:
+        self.remarks.append(warning(doubt))
+
+    def place(self, row: Row) -> str:
+        return f"{self.table.row_word} {row.number}"
+
+    def values(self, role: str) -> list[str]:
+        """A column's cells, which does not count as using it."""
+        at = self.columns[role].at if role in self.columns else None
+        return [row.cell(at) for row in self.rows]
+
+    def need(self, role: str) -> None:
+        if role in self.columns and self.columns[role].fault:
+            raise self.table.error(self.header, self.columns[role].fault)
+
+    def pass_over(self, role: str, why: str) -> None:
+        title = self.columns.pop(role).title
+        self.warn(f"the column {title!r} is passed over, as {why}; --column {role}=none agrees")
+
+    def _ends_in_total(self) -> bool:
+        """Total is also a name, of a filling station, so the row must have no place of its own."""
+        if len(self.rows) < 3 or not _TOTALS & set(map(folded, self.rows[-1].cells)):
+            return False
+        role = "lat" if "lat" in self.columns else "x"
+        texts = self.values(role)
+        if texts[-1] in ("", UNCOMPUTED):
+            return True
+        with suppress(InputError):
+            *values, last = (
+                self.cells.number(text, row, "", small=role == "lat")
+                for text, row in zip(texts, self.rows, strict=True)
+            )
+            return math.isclose(sum(values), last, rel_tol=1e-4)
+        return False
+
+    def _require_sound(self) -> None:
+        table, width = self.table, len(self.header.cells)
+        if not self.rows:
+            raise table.error(self.header, "there are no stops below the header")
+        table.source.require_size(len(self.rows), None, matrix=False)
+        for row in self.rows if table.separator in (",", " ") else ():
+            if len(row.cells) > width:
+                raise table.error(
+                    row,
+                    f"it has {len(row.cells)} cells and the header has {width}: "
+                    f"a value with {table.separator!r} in it needs quotation marks",
+                )
+
+
+def _is_comment(row: Row) -> bool:
+    return len(row.cells) == 1 and row.cells[0].startswith("#")

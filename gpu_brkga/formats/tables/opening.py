@@ -1,0 +1,43 @@
+"""The tables in a file or in a data frame."""
+
+from pathlib import Path
+from typing import Any
+
+from gpu_brkga.formats.tables.delimited import delimited_table
+from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.table import Table, cell_text, row_of
+from gpu_brkga.model.arrays import index_of
+
+
+def tables_of(source: Source) -> list[Table]:
+    if not source.is_workbook:
+        return [delimited_table(source)]
+    from gpu_brkga.formats.tables.workbook import sheets_of
+
+    return sheets_of(source)
+
+
+def read_table(source: Source) -> Table:
+    """All of a text table, or of a workbook's first sheet."""
+    return next(iter(tables_of(source)), Table(source, iter(()))).read_on()
+
+
+def frame_table(frame: Any) -> Table:
+    """Its rows count from 0, as its own positions do. An index of labels is its first column."""
+    labels = index_of(frame)
+    titles = [str(title) for title in frame.columns]
+    columns = [list(frame[title]) for title in dict.fromkeys(frame.columns)]
+    if labels:
+        titles, columns = [str(frame.index.name or "label"), *titles], [labels, *columns]
+    source = Source(Path("the data frame"), content=b"")
+    if len(set(titles[bool(labels) :])) < len(frame.columns):
+        raise source.error(None, "two of its columns have the same title")
+    rows = (
+        row_of(number, ("" if _is_gap(value) else cell_text(value) for value in values))
+        for number, values in enumerate([titles, *zip(*columns, strict=True)], -1)
+    )
+    return Table(source, (row for row in rows if row.cells))
+
+
+def _is_gap(value: object) -> bool:
+    return not isinstance(value, str) and str(value) in ("nan", "NaT", "<NA>")

@@ -1,0 +1,132 @@
+"""What the user has said about how files are to be read."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.formats.tables.table import Row, Table
+from gpu_brkga.formats.tables.titles import folded
+from gpu_brkga.model.origin import listed
+from gpu_brkga.model.units import SECONDS, Quantity
+
+STOP_ROLES = (
+    *("id", "name", "lat", "lon", "x", "y", "access", "flyable", "weight"),
+    *("service", "truck_service", "drone_service", "depot", "type"),
+)
+LEG_ROLES = ("from", "to", "time", "truck_time", "drone_time")
+TIME_UNITS = {**SECONDS, **dict.fromkeys(("ms", "milliseconds"), 0.001)}
+_SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "kind": "type"}
+_OFF = ("", "none", "off", "-")
+
+
+@dataclass
+class Wishes:
+    """Each is the flag of about that name. `granted` collects those that a reader has met."""
+
+    encoding: str | None = None
+    max_payload: Quantity | None = None
+    depot: str | None = None
+    times_unit: float | None = None  # in seconds
+    sheets: list[str] = field(default_factory=list)
+    columns: dict[str, str] = field(default_factory=dict)  # titles by role
+    ignored: list[str] = field(default_factory=list)  # titles
+    # The options that will change the instance, which decide what must be read.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    granted: set[str] = field(default_factory=set)
+    seen_sheets: list[str] = field(default_factory=list)
+    stops_from: str = ""  # the name of the table that held the stops
+
+    @classmethod
+    def of(
+        cls, depot: object, times_unit: str | None, sheet: Any, column: Any, **others: Any
+    ) -> "Wishes":
+        unit = None if times_unit is None else TIME_UNITS.get(str(times_unit).strip().lower())
+        if times_unit is not None and unit is None:
+            raise InputError(f"--times-unit must be s, min, h or ms, not {times_unit!r}")
+        wishes = cls(
+            depot=None if depot is None else str(depot),
+            times_unit=unit,
+            sheets=_many(sheet),
+            **others,
+        )
+        if isinstance(column, Mapping):
+            column = [f"{role}={'' if title is None else title}" for role, title in column.items()]
+        for text in _many(column):
+            wishes._take_column(text)
+        return wishes
+
+    def column(self, role: str, table: Table, header: Row) -> int | None:
+        """The column that was named for a role, or None if the role is off."""
+        self.granted.add(f"--column {role}")
+        titles, wanted = [folded(cell) for cell in header.cells], folded(self.columns[role])
+        if wanted and wanted in titles:
+            return titles.index(wanted)
+        if wanted in _OFF:
+            return None
+        raise table.error(
+            header,
+            f"--column {role}: no column is titled {self.columns[role]!r}; "
+            f"the titles are {listed([repr(cell) for cell in header.cells if cell], 20)}",
+        )
+
+    def ignores(self, title: str) -> bool:
+        found = [name for name in self.ignored if folded(name) == folded(title)]
+        self.granted.update(f"--column ignore={name}" for name in found)
+        return bool(found)
+
+    def named_sheets(self, tables: list[Table]) -> list[Table]:
+        """Those of a workbook that were named, in the order of the names."""
+        return [
+            table
+            for name in self.sheets
+            for table in tables
+            if table.sheet and folded(table.sheet) == folded(name)
+        ]
+
+    def take_sheet(self, table: Table, tables: list[Table]) -> None:
+        self.granted.add(f"--sheet {folded(table.sheet)}")
+        self.seen_sheets += [repr(other.sheet) for other in tables if other.sheet]
+
+    def require_granted(self) -> None:
+        """A flag that no file had a use for is a mistake."""
+        for name in self.sheets:
+            if f"--sheet {folded(name)}" not in self.granted:
+                seen = listed(list(dict.fromkeys(self.seen_sheets)), 20)
+                raise InputError(
+                    f"--sheet {name}: no sheet of that name holds stops or times; "
+                    + (f"the sheets are {seen}" if seen else "no file is a workbook")
+                )
+        asked = {
+            "--depot": self.depot is not None,
+            "--times-unit": self.times_unit is not None,
+            **{f"--column {role}": True for role in self.columns},
+            **{f"--column ignore={title}": True for title in self.ignored},
+        }
+        for flag, given in asked.items():
+            if given and flag not in self.granted:
+                raise InputError(f"{flag} applies to no stop list or table of times of this run")
+
+    def _take_column(self, text: str) -> None:
+        role, equals, title = text.partition("=")
+        role = "_".join(folded(role).replace("-", " ").split())
+        role = _SYNONYMS.get(role, role)
+        if not equals or role not in (*STOP_ROLES, *LEG_ROLES, "ignore"):
+            raise InputError(
+                f"--column {text!r} must be ROLE=TITLE, with one of the roles "
+                f"{', '.join((*STOP_ROLES, *LEG_ROLES))} or ignore"
+            )
+        if role == "ignore":
+            self.ignored.append(title.strip())
+        else:
+            self.columns[role] = title.strip()
+
+
+def _many(given: Any) -> list[str]:
+    if given is None:
+        return []
+    return (
+        [str(one) for one in given]
+        if isinstance(given, Iterable) and not isinstance(given, str)
+        else [str(given)]
+    )

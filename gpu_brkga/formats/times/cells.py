@@ -1,0 +1,82 @@
+"""The times in a table's cells."""
+
+import math
+
+import numpy as np
+
+from gpu_brkga.formats.tables.numbers import Numbers, is_duration
+from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
+from gpu_brkga.formats.tables.titles import unit_in, words_of
+from gpu_brkga.formats.tables.wishes import TIME_UNITS, Wishes
+from gpu_brkga.model.travel import Floats
+from gpu_brkga.model.units import METRES, SECONDS, symbol_of
+
+_NO_ROAD = {"", "null", "none", "inf", "infinity", "nan", "na", "n/a", "#n/a", "-"}
+_TIME_WORDS = {"time", "times", "duration", "durations", "traveltime", *TIME_UNITS}
+_DISTANCE_WORDS = {"distance", "distances", "dist", "length", "mileage", *METRES}
+
+
+def is_time(text: str) -> bool:
+    return is_duration(text) or text.lower() in _NO_ROAD or text == UNCOMPUTED
+
+
+def names_times(title: str) -> bool:
+    return bool(_TIME_WORDS & set(words_of(title)))
+
+
+def names_distances(title: str) -> bool:
+    return bool(_DISTANCE_WORDS & set(words_of(title))) and not names_times(title)
+
+
+class TimeCells:
+    """Reads them in the instance's unit, which is `own` seconds if it is known."""
+
+    def __init__(self, table: Table, titles: list[str], own: float | None, wishes: Wishes) -> None:
+        """The first of `titles` that names a unit gives that of the bare numbers."""
+        self._table, self._own = table, own
+        self._number = Numbers(
+            table, lambda: (cell for row in table.rows for cell in row.cells[1:40])
+        )
+        self.title = next((title for title in titles if unit_in(title, TIME_UNITS)), "")
+        self._unit = wishes.times_unit or unit_in(self.title, TIME_UNITS)
+        self._factor = self._unit / own if self._unit and own else 1.0
+        self._reason = (
+            "by --times-unit"
+            if wishes.times_unit
+            else f"by {self.title!r}"
+            if self.title
+            else "by default"
+        )
+        wishes.granted.add("--times-unit")
+
+    @property
+    def account(self) -> str:
+        if self._own is None:
+            return "in the instance's unit"
+        return f"bare numbers in {symbol_of(self._unit or self._own, TIME_UNITS)} ({self._reason})"
+
+    def one(self, text: str, row: Row) -> float:
+        if text.isdigit() and text.isascii():
+            return float(text) * self._factor
+        if text.lower() in _NO_ROAD:
+            return math.inf
+        seconds = self._number.measure(text, row, "a time", SECONDS, self._unit)
+        if seconds is None:
+            time = self._number(text, row, "a time") * self._factor
+        elif self._own is None:
+            raise self._table.error(row, f"{text!r} has a unit, but the instance has none")
+        else:
+            time = seconds / self._own
+        if time < 0:
+            raise self._table.error(row, f"the time {text} is negative; leave it empty for no road")
+        return time
+
+    def many(self, cells: list[str], row: Row) -> Floats:
+        if self._table.separator != ";" and not self._number.groups_with_points:
+            try:
+                times = np.array([cell or "inf" for cell in cells], dtype=np.float64)
+                if not (times < 0).any():
+                    return np.where(np.isnan(times), math.inf, times) * self._factor
+            except ValueError:
+                pass
+        return np.array([self.one(cell, row) for cell in cells])

@@ -1,0 +1,56 @@
+"""Holds a routing service's own locations against the stops."""
+
+import numpy as np
+
+from gpu_brkga.model.arrays import places_of
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.origin import listed, warning
+from gpu_brkga.model.travel import METRICS, CoordinateTimes, Floats
+
+# In metres. A service moves each point to a road, which is usually nearer than the first, and
+# should be nearer than the second.
+_USUAL_SNAP, _FARTHEST_SNAP = 50, 500
+
+
+def places_in(
+    side: Floats | list[str] | None, instance: Instance, name: str
+) -> tuple[list[int], list[str]]:
+    """Where each node stands along one side of the service's matrix, and any warnings."""
+    in_order = list(instance.origin.file_order or range(len(instance.labels)))
+    places = in_order
+    doubts: list[str] = []
+    if isinstance(side, list):
+        places = places_of(side, instance.origin.aliases.values()) or in_order
+    elif side is not None and instance.geographic and instance.coordinates is not None:
+        places, doubts = _by_location(side, instance.coordinates, instance, in_order)
+    if places != in_order:
+        doubts.insert(0, "has the stops in another order than the stop list, and was rearranged")
+    return places, [warning(f"{name} {doubt}") for doubt in doubts]
+
+
+def _by_location(
+    side: Floats, stops: Floats, instance: Instance, in_order: list[int]
+) -> tuple[list[int], list[str]]:
+    size, nodes = len(side), np.arange(len(side))
+    lines = CoordinateTimes(np.vstack([stops, side]), METRICS["haversine"])
+
+    def metres(places: list[int]) -> Floats:
+        return np.nan_to_num(lines.between(nodes, size + np.array(places)))
+
+    places, gaps, doubts = in_order, metres(in_order), []
+    # A stop that seems misplaced takes the nearest location that another such stop has left.
+    astray = np.flatnonzero(gaps > _USUAL_SNAP)
+    free, guess = np.array(in_order)[astray], list(in_order)
+    for node in astray.tolist():
+        nearest = int(lines.between(node, size + free).argmin())
+        guess[node], free = int(free[nearest]), np.delete(free, nearest)
+    moved = np.array(guess) != in_order
+    if metres(guess)[moved].sum() < gaps[moved].sum() / 2:
+        places, gaps = guess, metres(guess)
+    if far := np.flatnonzero(gaps > _FARTHEST_SNAP).tolist():
+        names = listed([instance.origin.place(instance.labels, node) for node in far])
+        doubts.append(
+            f"has {names} snapped to points up to {gaps.max() / 1000:.3g} km away, or is for other "
+            "stops, or has latitude and longitude swapped: check them, or mark them drone only"
+        )
+    return places, doubts

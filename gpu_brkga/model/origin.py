@@ -1,0 +1,51 @@
+"""Where an instance came from: its files, and how they name and order its stops."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gpu_brkga.errors import InputError
+
+
+def warning(text: str) -> str:
+    """A note that is a doubt about the input."""
+    return f"Warning: {text}"
+
+
+def is_warning(note: str) -> bool:
+    return note.startswith(warning(""))
+
+
+def listed(things: Sequence[object], most: int = 5) -> str:
+    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return ", ".join(map(str, things[:most])) + more
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Origin:
+    """Its lists are by node, and empty where the file has no such thing."""
+
+    files: tuple[Path, ...] = ()
+    remarks: tuple[str, ...] = ()  # the notes that no option changes
+    rows: Sequence[int] = ()
+    row_word: str = "row"
+    file_order: Sequence[int] = ()  # each node's place among the file's stops
+    # Besides its label, the ways to name a stop: by what they are, such as "id". They may repeat.
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Columns of no known role that tell the stops apart, by title.
+    other_keys: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @property
+    def depot_moved(self) -> bool:
+        return bool(self.file_order and self.file_order[0])
+
+    def place(self, labels: Sequence[str], node: int) -> str:
+        """A stop as a warning names it."""
+        return repr(labels[node]) + (f" ({self.row_word} {self.rows[node]})" if self.rows else "")
+
+    def require_apart(self, output: Path) -> None:
+        if output.is_file() and any(file.exists() and output.samefile(file) for file in self.files):
+            raise InputError(
+                f"writing {output} would overwrite a file that the instance was read from: "
+                "choose another name"
+            )
