@@ -17,7 +17,7 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Abandoned, Clock
 from gpu_brkga.errors import BackendError
 from gpu_brkga.search.algorithm import Algorithm, Share
-from gpu_brkga.search.memory import require_fit
+from gpu_brkga.search.memory import largest_population, require_fit
 from gpu_brkga.search.settings import Settings
 
 T = TypeVar("T")
@@ -61,7 +61,7 @@ def sized(
     def size(backend: Backend) -> Settings:
         # A worker's share of the cores must not decide the result.
         share = Share(time=1 / sharing, teams=None if backend.name == "cuda" else 1)
-        return algorithm.open(island.settings, backend, Clock(seconds), share)[1]
+        return _open(algorithm, island.settings, backend, Clock(seconds), share)[1]
 
     backend, settings = _on_backend(island, size)
     return settings, {"backend": backend.name, "hardware": backend.hardware}
@@ -131,16 +131,25 @@ def _set_up(algorithm: Algorithm, island: Island) -> tuple[Backend, Search, Cloc
     clock = Clock()
 
     def open_search(backend: Backend) -> Search:
-        search, _ = algorithm.open(island.settings, backend, clock, Share(island.number))
-        genes = algorithm.problem.customers
-        require_fit(
-            island.settings.breeding().population,
-            lambda rows: _SNAPSHOTS_HELD * 4 * rows * genes,
-            free_memory(),
-        )
-        return search
+        return _open(algorithm, island.settings, backend, clock, Share(island.number))[0]
 
     return *_on_backend(island, open_search), clock
+
+
+def _open(
+    algorithm: Algorithm, settings: Settings, backend: Backend, clock: Clock, share: Share
+) -> tuple[Search, Settings]:
+    """Both the search and its snapshots must fit, and a refusal names a size at which both do."""
+
+    def snapshot_bytes(rows: int) -> int:
+        return _SNAPSHOTS_HELD * 4 * rows * algorithm.problem.customers
+
+    free = free_memory()
+    room = max(2, largest_population(snapshot_bytes, free))
+    population = settings.population and min(settings.population, room)
+    search, fitted = algorithm.open(replace(settings, population=population), backend, clock, share)
+    require_fit(settings.population or fitted.breeding().population, snapshot_bytes, free)
+    return search, fitted
 
 
 def _on_backend(island: Island, set_up: Callable[[Backend], T]) -> tuple[Backend, T]:

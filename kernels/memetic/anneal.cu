@@ -23,8 +23,9 @@ struct AnnealArgs {
 
 // Effort is counted in moves that pass the cheapest test, which takes about this many draws.
 constexpr int kDrawsPerMove = 4;
-// A move that lengthens the all-truck order by more spacings than this is not priced.
-constexpr int kLongestDetour = 2;
+// A move that lengthens the all-truck order by more spacings than this is not priced. A short
+// order can afford more, and its best plan often has a far flight that only such a move finds.
+constexpr int kLongestDetour = 2, kLongestShortDetour = 8, kShortStretch = 128;
 // A round aims at one accepted move for this many customers.
 constexpr int kCustomersPerMove = 32;
 
@@ -48,7 +49,7 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
   const Stretch stretch = enter_stretch(block, problem, args.decomposition, args.orders, job);
   if (stretch.trivial()) return;
   Arena arena(args.workspace, job);
-  Progress* paused = arena.take<Progress>(1);
+  const Progress* paused = arena.take<Progress>(1);
   const Arrangement order =
       arrange(block, stretch, stretch.within(args.orders, problem), job, arena);
   int *region = arena.take(stretch.length), *spare = arena.take(stretch.length);
@@ -71,7 +72,7 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
   // A short stretch gets its share of the moves.
   cooling.moves = static_cast<int>(static_cast<i64>(cooling.moves) * kDrawsPerMove *
                                    lesser(progress.region_size, args.region) / args.region);
-  const int aim = greater(1, progress.region_size / kCustomersPerMove);
+  const int detour = stretch.length <= kShortStretch ? kLongestShortDetour : kLongestDetour;
   Tally& tally = *on_chip<Tally>(block);
 
   while (progress.drawn < job.until(cooling.moves)) {
@@ -89,8 +90,8 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
       const int allowed =
           tolerance(local ? temperature / kLocalCooling : temperature, spacing, bits);
       const int priority = draw - progress.drawn + local * args.most_draws;
-      if (pricing.detour(move) <= allowed + kLongestDetour * spacing)
-        round.candidates[block.claim(&tally.drawn)] = {move, priority, allowed};
+      if (pricing.detour(move) <= allowed + detour * spacing)
+        round.candidates[block.claim(&tally.drawn)] = Candidate{move, priority, allowed};
     }
     block.sync();
     const int drawn = tally.drawn;
@@ -106,13 +107,14 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
       cuts.update(block, readings);
     }
     block.sync();
+    const int aim = greater(1, progress.region_size / kCustomersPerMove);
     const int change = accepted < aim   ? 1 + progress.round_size / 8
                        : accepted > aim ? -progress.round_size / 8
                                         : 0;
     progress = {progress.region_size, end, lesser(progress.round_size + change, args.most_draws)};
   }
   block.sync();
-  if (block.lane == 0) *paused = progress;
+  if (block.lane == 0) *Arena(args.workspace, job).take<Progress>(1) = progress;
   if (job.finishes())
     store_stretch(block, stretch, order.nodes, stretch.within(args.results, problem));
 }

@@ -96,6 +96,7 @@ DEVICE int best_flight(const Coarse<Times>& times, const AnyTrail& trail, Flown 
   const int onward = times.hover(flown.node) + times.drone(flown.node, node);
   if (onward > times.flight_limit) return best;
   int spared = flown.drive - times.overhead, gain = flown.gain, back = flown.back + 1;
+  SHORT_LOOP
   while (spared - flown.saving <= times.drive_limit) {
     const Increment launch = trail[back++];
     const int flight = times.drone(launch.node, flown.node) + onward;
@@ -115,6 +116,7 @@ template <class AnyTrail, class Use>
 DEVICE void for_each_live(const AnyTrail& trail, int leg, int saving, Use use) {
   const int count = lesser(static_cast<int>(trail[0].live) + 1, trail.depth);
   Flown flown{0, 0, saving, leg, 0};
+  SHORT_LOOP
   for (; flown.back < count; ++flown.back) {
     const Increment at = trail[flown.back];
     flown.node = at.node;

@@ -122,7 +122,7 @@ class Round {
   }
 
   DEVICE void rearrange(Block block, const Move move) const {
-    const int width = move.after - move.before - 1, length = readings_.length;
+    const int length = readings_.length;
     for (int reading = 0; reading < readings_.count; reading += 2) {
       for (int at = move.before + 1 + block.lane; at < move.after; at += block.size) {
         held_[reading * length + at] = readings_[reading][at];

@@ -68,7 +68,7 @@ def test_bad_input_is_one_message_and_exit_2_before_any_search(
     status, output, errors = cli("solve", EXAMPLE, *flags)
     assert (status, output, list(tmp_path.iterdir())) == (2, "", [])
     assert re.fullmatch(
-        f"(Stops: .*\nColumns used.*\nTruck at .*\n)?Error: .*{message}.*\n", errors
+        f"(Stops: .*\nColumns used.*\nTruck at .*\n(Warning: .*\n)?)?Error: .*{message}.*\n", errors
     )
 
 

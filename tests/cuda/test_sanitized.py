@@ -65,9 +65,9 @@ def test_every_kernel_runs_clean(sanitizer):
         ),
         (
             "address",
-            "cuda/argsort.cuh",
-            "place : index] =",
-            "place : index + 512] =",
+            "population/sorting.cuh",
+            "order[genes + 1] = 0",
+            "order[genes + 1] = order[genes + 6] = 0",
             "heap-buffer-overflow",
         ),
         (

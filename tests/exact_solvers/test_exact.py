@@ -70,8 +70,8 @@ def test_the_milp_does_not_depend_on_the_unit_of_time(unit):
 
 def test_the_milp_takes_a_huge_leg_where_there_is_no_other_way():
     times = np.full((4, 4), 5.0)
-    times[:, 2] = [3e9, 1e9, 0, 2e9]
-    assert gb.exact(gb.Instance.from_matrices(times), method="milp").plan.makespan == 1e9 + 15
+    times[:, 2] = [9e5, 3e5, 0, 6e5]  # too small to mark missing roads
+    assert gb.exact(gb.Instance.from_matrices(times), method="milp").plan.makespan == 3e5 + 15
 
 
 @pytest.mark.parametrize("method", ["dp", "milp"])
