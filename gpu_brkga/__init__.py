@@ -20,6 +20,7 @@ __all__ = [
     "NoPlanError",
     "Plan",
     "Result",
+    "Route",
     "Sortie",
     "Statistics",
     "check",

@@ -8,6 +8,7 @@ _MODULES = {
     "plot": "matplotlib",
     "map": "folium",
     "xlsx": "openpyxl",
+    "zones": "shapely",
     "milp": "highspy",
     "cluster": "distributed",
 }

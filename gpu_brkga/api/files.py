@@ -34,7 +34,8 @@ def export(
     plan
         A plan, or a result, whose run and convergence are then included.
     path
-        Ends in ``.json``, ``.csv``, ``.png``, ``.svg``, ``.html``, ``.geojson`` or ``.gpx``.
+        Ends in ``.json``, ``.csv``, ``.xlsx``, ``.png``, ``.svg``, ``.html``, ``.geojson``
+        or ``.gpx``.
     figure
         For PNG and SVG: ``"route"``, ``"timeline"``, ``"convergence"`` or ``"all"``.
     tiles, tiles_credit

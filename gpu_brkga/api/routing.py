@@ -51,7 +51,7 @@ def solve(
     notify: Notify | None = None,
     **options: Any,
 ) -> Result:
-    """Search for a plan with the least makespan.
+    """Search for a plan with the least makespan, or the least cost.
 
     Each keyword is the flag of that name (see ``gpu-brkga solve --help``), but for these.
 

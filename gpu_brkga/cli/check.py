@@ -1,7 +1,6 @@
 """gpu-brkga check."""
 
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,8 @@ from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.formats.plan_file import read_plan_file
 from gpu_brkga.model.instance import Instance, fingerprint
 from gpu_brkga.model.origin import warning
-from gpu_brkga.model.replay import check
+from gpu_brkga.model.plan import with_figures
+from gpu_brkga.model.replay import verified
 from gpu_brkga.report.subject import Subject
 
 
@@ -30,12 +30,12 @@ def checked(instance: Instance, path: Path) -> Subject:
     run = document["run"] if isinstance(document.get("run"), dict) else {}
     doubt = _other_instance(instance, run)
     try:
-        plan = replace(plan, makespan=check(instance, plan))
+        schedule = verified(instance, plan)
     except IllegalPlanError as error:
         raise IllegalPlanError(f"{error} ({doubt})" if doubt else str(error)) from None
     if doubt:
         notice(warning(f"the plan is legal here too, but {doubt}"))
-    return Subject(instance, plan, run)
+    return Subject(instance, with_figures(plan, schedule.makespan, schedule.cost), run)
 
 
 def _other_instance(instance: Instance, run: dict[str, Any]) -> str:

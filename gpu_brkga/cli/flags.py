@@ -32,7 +32,7 @@ class Flag(NamedTuple):
 
 
 INSTANCE = {
-    "rules": Flag(str, "R", "ponza, murray or agatz. Default: the format's own."),
+    "rules": Flag(str, "R", "ponza, murray, agatz, sacramento or murray-raj. Default: by format."),
     "endurance": Flag(str, "E", "What the battery lasts, such as 24min."),
     "launch_time": Flag(str, "T", "The time to launch the drone, such as 40s."),
     "recovery_time": Flag(str, "T", "The time to take it back aboard."),
@@ -46,6 +46,18 @@ INSTANCE = {
     "truck_service": Flag(str, "T", "The truck's time at every customer."),
     "drone_service": Flag(str, "T", "The drone's time at every customer."),
     "max_payload": Flag(str, "W", "Heavier parcels go by truck, such as 2.3kg."),
+    "drone_profile": Flag(Path, "FILE", "A drone's speeds, battery and power, as TOML."),
+    "no_fly": Flag(Path, "FILE", "GeoJSON polygons that flights must go round."),
+    "no_fly_margin": Flag(str, "D", "How far they keep from those, such as 50m."),
+    "trucks": Flag(str, "N|any", "At most this many trucks. Default: 1."),
+    "drones": Flag(str, "N", "On each truck, up to 8. Default: 1."),
+    "capacity": Flag(str, "W", "The most that a truck carries, such as 800kg."),
+    "shift": Flag(str, "T", "Every truck is done by then, such as 8h."),
+    "start": Flag(str, "HH:MM", "When the trucks leave. Default: when the depot opens."),
+    "end": Flag(str, "STOP|anywhere", "Where every route ends. Default: the depot."),
+    "objective": Flag(str, "NAME", "makespan, or cost: that of driving and flying."),
+    "truck_cost": Flag(float, "C", "For a unit of driving time. Default: 1."),
+    "drone_cost": Flag(float, "C", "For a unit of flying time. Default: 0.1."),
     "times_unit": Flag(str, "U", "Of bare numbers in a table of times: s, min, h or ms."),
     "sheet": Flag(list, "NAME", "The workbook's sheet with the stops or the times. Repeatable."),
     "depot": Flag(str, "STOP", "The id or the name of the depot."),
@@ -56,7 +68,9 @@ STOPPING = {
     "time_limit": Flag(float, "S", "Seconds, set-up included. Default: 1 to 120, by size."),
     "generations": Flag(int, "N", "Stop after this many generations."),
     "stall": Flag(int, "N", "Stop after this many with no gain; 0 for never."),
-    "target": Flag(float, "MAKESPAN", "Stop at this makespan or less."),
+    "target": Flag(
+        float, "MAKESPAN", "Stop at this makespan or less; or cost, if that is the objective."
+    ),
 }
 SEARCH = {
     "preset": Flag(str, "NAME", "default, the memetic search, or paper, its Algorithm 1."),
@@ -128,7 +142,8 @@ def add_outputs(parser: ArgumentParser, *, required: bool = False) -> None:
         default=[],
         required=required,
         metavar="FILE",
-        help="A .json plan, a .csv timetable, or .png, .svg, .html, .geojson or .gpx. Repeatable.",
+        help="A .json plan, a .csv timetable, .xlsx sheets for drivers, "
+        "or .png, .svg, .html, .geojson or .gpx. Repeatable.",
     )
     parser.add_argument(
         "--figure",

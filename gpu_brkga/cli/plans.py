@@ -13,14 +13,21 @@ from gpu_brkga.formats.reading import read
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.report.outputs import Look, require_output, write_output
 from gpu_brkga.report.subject import Subject
-from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
+from gpu_brkga.report.summary import distance_note, summary_rows
+from gpu_brkga.report.timetable import display_row, entries_of, headings_of
 from gpu_brkga.text import flag_of
 
-_MOST_IN_TIMETABLE = 25
+_MOST_IN_TIMETABLE, _MOST_TRUCKS_SHOWN = 25, 30
 
 
 def inputs_of(options: Namespace) -> list[Path | None]:
-    return [options.instance, options.truck_times, options.drone_times]
+    return [
+        options.instance,
+        options.truck_times,
+        options.drone_times,
+        options.drone_profile,
+        options.no_fly,
+    ]
 
 
 def with_flags(run: dict[str, Any], options: Namespace) -> dict[str, Any]:
@@ -70,18 +77,27 @@ def write_all(options: Namespace, subject: Subject) -> None:
 
 
 def print_plan(subject: Subject, facts: dict[str, str]) -> None:
-    instance = subject.instance
+    instance, schedule = subject.instance, subject.schedule
     if instance.customers <= _MOST_IN_TIMETABLE:
-        print_table(
-            [HEADINGS, *(display_row(subject, entry) for entry in entries_of(subject))], left=3
-        )
+        rows = (display_row(subject, entry) for entry in entries_of(subject))
+        print_table([headings_of(subject), *rows], left=3)
         print()
+    note = distance_note(subject)
+    if schedule.timelines and (subject.has_fleet or note):
+        titles, *trucks = summary_rows(subject)
+        print_table([titles, *trucks[:_MOST_TRUCKS_SHOWN]], left=0)
+        more = len(trucks) - _MOST_TRUCKS_SHOWN
+        print(
+            f"And {more:,} more trucks: see -o day.xlsx\n" * (more > 0) + f"{note}.\n" * bool(note)
+        )
     vehicles = f"{instance.rules.name} rules" if instance.drone else "no drone"
-    print_facts(
-        {
-            "Instance": f"{subject.title}: {instance.customers} customers, {vehicles}",
-            "Makespan": subject.duration(subject.plan.makespan),
-            "Sorties": str(len(subject.plan.sorties)),
-            **facts,
-        }
-    )
+    day = f"{subject.moment(0, exact=False)} to {subject.moment(schedule.makespan, exact=False)}"
+    facts = {
+        "Instance": f"{subject.title}: {instance.customers} customers, {vehicles}",
+        "Cost": f"{schedule.cost:.8g}" * (instance.fleet.objective == "cost"),
+        "Makespan": subject.duration(subject.plan.makespan),
+        "Day": day * (instance.day_start is not None),
+        "Sorties": str(len(subject.sorties)),
+        **facts,
+    }
+    print_facts({name: fact for name, fact in facts.items() if fact})

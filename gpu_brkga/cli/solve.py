@@ -18,6 +18,7 @@ from gpu_brkga.cli.plans import (
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError, Interrupted
 from gpu_brkga.report.subject import Subject
+from gpu_brkga.report.summary import saving_text
 from gpu_brkga.search.presets import with_default_limits
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
@@ -55,11 +56,14 @@ def run(options: Namespace) -> int:
         subject = Subject(instance, result.plan, with_flags(result.record(), options))
         facts = {}
         try:
-            write_all(options, subject)
             if instance.drone and not (clock.interrupted or failure):
-                facts["Truck alone"] = _comparison(subject, request, comparing, clock)
+                title = "Trucks alone" if subject.has_fleet else "Truck alone"
+                facts[title] = _comparison(subject, request, comparing, clock)
         finally:
-            print_plan(subject, {**facts, **_about(result.run)})
+            try:
+                write_all(options, subject)
+            finally:
+                print_plan(subject, {**facts, **_about(result.run)})
     if failure:
         raise BackendError(f"{failure}. The plan is the best until then")
     if clock.interrupted:
@@ -70,6 +74,7 @@ def run(options: Namespace) -> int:
 
 
 def _comparison(subject: Subject, request: Request, seconds: float | None, clock: Clock) -> str:
+    """Also puts the figure in the run's record."""
     if not truck_can_serve_all(subject.instance):
         return "cannot serve every stop, so there is no saving to tell"
     # The back end that ran, so that a fallback is not tried and told again.
@@ -79,9 +84,9 @@ def _comparison(subject: Subject, request: Request, seconds: float | None, clock
     except (BackendError, KeyboardInterrupt):
         alone = None
     if alone is None:
-        return "no tour found in the time, so there is no saving to tell"
-    saving = 1 - subject.plan.makespan / alone if alone else 0
-    return f"{subject.duration(alone)}, so the saving is {saving:z.1%}"
+        return "no plan found in the time, so there is no saving to tell"
+    subject.run["trucks_alone"] = alone
+    return saving_text(subject)
 
 
 def _about(run: Keywords) -> dict[str, str]:

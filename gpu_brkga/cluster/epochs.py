@@ -142,7 +142,7 @@ def _open(
     """Both the search and its snapshots must fit, and a refusal names a size at which both do."""
 
     def snapshot_bytes(rows: int) -> int:
-        return _SNAPSHOTS_HELD * 4 * rows * algorithm.problem.customers
+        return _SNAPSHOTS_HELD * 4 * rows * algorithm.genes
 
     free = free_memory()
     room = max(2, largest_population(snapshot_bytes, free))

@@ -38,7 +38,7 @@ class Islands:
         self, cluster: Cluster, algorithm: Algorithm, stopping: Stopping, clock: Clock
     ) -> None:
         self._cluster, self._stopping, self._clock = cluster, stopping, clock
-        self._run, self._genes = uuid.uuid4().hex, algorithm.problem.customers
+        self._run, self._genes = uuid.uuid4().hex, algorithm.genes
         self._algorithm = self._submit(epochs.as_given, algorithm)
         self._steps = 1
         self._reports: list[epochs.Report] = []

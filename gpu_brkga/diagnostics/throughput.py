@@ -14,14 +14,13 @@ from gpu_brkga.engine.population import Array
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.random_stops import random_stops
-from gpu_brkga.prepare.numbering import rough_tour
-from gpu_brkga.search.algorithm import Algorithm
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.numpy.decoders import makespans, orders_of
 from gpu_brkga.search.numpy.population import row_blocks
-from gpu_brkga.search.presets import algorithm_for, with_preset
+from gpu_brkga.search.plain.algorithm import PlainAlgorithm
+from gpu_brkga.search.presets import algorithm_for, encoding_for, with_preset
 from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.settings import Settings
 
@@ -53,10 +52,11 @@ def stage_of(
         return None
     instance = uniform_instance(customers, drone=drone)
     settings = with_preset(Settings("paper", improve=improving, seed=1, population=population))
-    algorithm = algorithm_for(instance, rough_tour(instance), settings, lambda: None)
+    algorithm = algorithm_for(encoding_for(instance), settings, lambda: None)
     if isinstance(algorithm, MemeticAlgorithm) and runs_kernels(backend):
         stage = _improving(name, backend, algorithm, population)
     else:
+        assert isinstance(algorithm, PlainAlgorithm)
         stage = _plain(name, backend, algorithm, settings)
     if runs_kernels(backend):
         stage = _waiting_for(backend, stage)
@@ -101,7 +101,7 @@ def _waiting_for(device: Device, queued: Stage) -> Stage:
     return replace(queued, run=run_and_wait)
 
 
-def _plain(name: str, backend: Backend, algorithm: Algorithm, settings: Settings) -> Stage:
+def _plain(name: str, backend: Backend, algorithm: PlainAlgorithm, settings: Settings) -> Stage:
     search, _ = algorithm.open(settings, backend, Clock())
     breeding, steps = settings.breeding(), count(1)
     search.step(0)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance
+from gpu_brkga.model.access import DRONE_ONLY, TRUCK_ONLY
+from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.travel import Floats
 
 

@@ -9,9 +9,10 @@ from gpu_brkga.errors import InputError, NoPlanError
 from gpu_brkga.exact_solvers.subsets import MOST_CUSTOMERS, optimal_order
 from gpu_brkga.extras import require_extra
 from gpu_brkga.model.assignment import assign
+from gpu_brkga.model.feasibility import require_feasible
+from gpu_brkga.model.features import fleet_features, needs_fleet_search
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
-from gpu_brkga.model.reach import require_reachable
 from gpu_brkga.model.replay import as_initial
 from gpu_brkga.storage import require_writable
 from gpu_brkga.text import flag_of
@@ -19,7 +20,7 @@ from gpu_brkga.version import VERSION
 
 # The model's Equation 22 has about c^5 coefficients.
 _LIMITS = {"dp": MOST_CUSTOMERS, "milp": 25}
-_NO_PLAN = "no legal plan exists: the drone-only customers or the missing roads leave none"
+_NO_PLAN = "no legal plan exists: drone-only customers, missing roads or the shift leave none"
 
 
 def solve_exactly(
@@ -32,12 +33,14 @@ def solve_exactly(
     clock = Clock(Stopping(time_limit).time_limit)
     if method not in _LIMITS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(_LIMITS)}")
+    if needs_fleet_search(instance):
+        raise InputError(f"exact does not model {fleet_features(instance)[0]}: use solve")
     if instance.customers > _LIMITS[method]:
         raise InputError(
             f"--method {method} holds at most {_LIMITS[method]} customers, and this instance has "
             f"{instance.customers}: use solve"
         )
-    require_reachable(instance)
+    require_feasible(instance)
     if method == "milp":
         plan, bound, optimal = _by_milp(
             instance, clock, initial and as_initial(instance, initial), model

@@ -10,7 +10,8 @@ from typing import Any
 
 from gpu_brkga.errors import InputError
 
-_NOT_INSTANCES = re.compile(r"(?i)\..*|readme.*|licen[cs]e.*|.*\.md")
+_NOT_INSTANCES = re.compile(r"(?i)\..*|readme.*|licen[cs]e.*|.*\.md|tbl_vehicles.*")
+_IN_AN_INSTANCE = ("tau.csv", "tbl_locations.csv")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ def find_instances(paths: list[Path]) -> dict[str, Path]:
     """Instances by name. A folder that is not itself an instance stands for all that it holds."""
     found: list[Path] = []
     for path in paths:
-        if path.is_dir() and not any(entry.name.lower() == "tau.csv" for entry in path.iterdir()):
+        if path.is_dir() and not any(
+            entry.name.lower() in _IN_AN_INSTANCE for entry in path.iterdir()
+        ):
             found += [
                 entry
                 for entry in sorted(path.iterdir(), key=_naturally)

@@ -14,6 +14,7 @@ from gpu_brkga.formats.plan_file import plan_text, read_plan_file
 from gpu_brkga.formats.reading import read
 from gpu_brkga.model.instance import Instance, fingerprint
 from gpu_brkga.model.origin import is_warning
+from gpu_brkga.model.replay import objective_of
 from gpu_brkga.storage import write_text
 
 
@@ -33,7 +34,7 @@ Runner = Callable[[Iterable[Trial]], Iterator[Outcome]]
 
 @dataclass
 class Findings:
-    """Makespans and seconds by instance and setting, and what went wrong."""
+    """Objectives and seconds by instance and setting, and what went wrong."""
 
     runs: dict[tuple[str, str], list[tuple[float, float]]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
@@ -81,7 +82,7 @@ def conduct(
         except (InputError, KeyError, TypeError, ValueError):
             return False
         findings.runs.setdefault((trial.name, trial.setting.name), []).append(
-            (plan.makespan, seconds)
+            (objective_of(trial.instance, plan), seconds)
         )
         return True
 

@@ -5,8 +5,7 @@ from gpu_brkga.formats.tables.source import Source
 
 _KNOWN = (
     "a stop list (CSV, TSV, XLSX or GeoJSON, with lat and lon, or x and y), a table of times, "
-    "Ponza, "
-    "Murray & Chu (a folder), Ha, Agatz and TSPLIB"
+    "Ponza, Ha, Agatz, Sacramento, TSPLIB, CVRP, and folders of Murray & Chu or Murray & Raj"
 )
 
 

@@ -7,56 +7,100 @@ from typing import Any
 
 from gpu_brkga.formats.tables.json_text import parse_json
 from gpu_brkga.formats.tables.source import Source
-from gpu_brkga.model.plan import Plan, Sortie
+from gpu_brkga.model.plan import FleetPlan, Plan, Route, Sortie, with_figures
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def plan_text(plan: Plan, extras: dict[str, Any]) -> str:
-    """JSON with a line for each entry and each sortie."""
-    sorties = json.dumps([vars(sortie) for sortie in plan.sorties])[1:-1].replace("}, ", "},\n    ")
-    entries = {
-        "format_version": str(FORMAT_VERSION),
-        "makespan": json.dumps(None if math.isnan(plan.makespan) else plan.makespan),
-        "truck_route": json.dumps(plan.truck_route),
-        "sorties": f"[\n    {sorties}\n  ]" if sorties else "[]",
-        "tour": json.dumps(plan.tour),
-        **{
-            name: json.dumps(value, ensure_ascii=False, allow_nan=False)
-            for name, value in extras.items()
-        },
-    }
+    """JSON with a line for each entry and each sortie. A plan with no tasks is of version 1."""
+    entries = {"format_version": "1", "makespan": _figure(plan.makespan)}
+    if isinstance(plan, FleetPlan):
+        routes = _lines([_route_text(route) for route in plan.routes], 2)
+        entries.update(format_version="2", cost=_figure(plan.cost), routes=routes)
+    else:
+        sorties = json.dumps([vars(sortie) for sortie in plan.sorties]).replace(', "drone": 1', "")
+        entries.update(
+            truck_route=json.dumps(plan.truck_route),
+            sorties=_lines([sorties[1:-1].replace("}, ", "},\n    ")] * bool(plan.sorties), 2),
+            tour=json.dumps(plan.tour),
+        )
+    for name, value in extras.items():
+        entries[name] = json.dumps(value, ensure_ascii=False, allow_nan=False)
     return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in entries.items()) + "\n}\n"
+
+
+def _figure(value: float) -> str:
+    return json.dumps(None if math.isnan(value) else value)
+
+
+def _lines(items: list[str], depth: int) -> str:
+    indent = "\n" + " " * depth
+    return f"[{indent}  {f',{indent}  '.join(items)}{indent}]" if items else "[]"
+
+
+def _route_text(route: Route) -> str:
+    sorties = [json.dumps({"drone": sortie.drone, **vars(sortie)}) for sortie in route.sorties]
+    return (
+        f'{{\n      "truck_route": {json.dumps(route.truck_route)},\n'
+        f'      "sorties": {_lines(sorties, 6)},\n'
+        f'      "tasks": {json.dumps(route.tasks)}\n    }}'
+    )
 
 
 def read_plan_file(path: Path) -> tuple[Plan, dict[str, Any]]:
     """The plan, and the whole document."""
     source = Source(path)
     document = parse_json(source)
-    if not isinstance(document, dict) or not {"truck_route", "sorties"} <= document.keys():
-        raise source.error(None, "a plan needs 'truck_route' and 'sorties'")
-    version = document.get("format_version", FORMAT_VERSION)
+    version = document.get("format_version", 1) if isinstance(document, dict) else 1
     if not _is_number(version) or version > FORMAT_VERSION:
         raise source.error(
             None,
             f"it has format version {version!r}, "
             f"and this gpu-brkga reads up to {FORMAT_VERSION}: upgrade",
         )
-    route, sorties, makespan = (
-        document["truck_route"],
-        document["sorties"],
-        document.get("makespan"),
+    if not (isinstance(document, dict) and "routes" in document):
+        plan = Plan(*_stops_and_sorties(source, document))
+        return with_figures(plan, _stated(source, document, "makespan"), math.nan), document
+    if not isinstance(document["routes"], list):
+        raise source.error(None, "'routes' must be a list")
+    routes = [_route(source, entry) for entry in document["routes"]]
+    figures = (_stated(source, document, name) for name in ("makespan", "cost"))
+    return Plan.from_routes(routes, *figures), document
+
+
+def _stated(source: Source, document: dict[str, Any], name: str) -> float:
+    value = document.get(name)
+    if value is not None and not _is_number(value):
+        raise source.error(None, f"{name!r} must be a number, not {value!r}")
+    return math.nan if value is None else float(value)
+
+
+def _route(source: Source, entry: Any) -> Route:
+    stops, sorties = _stops_and_sorties(source, entry)
+    if "tasks" not in entry:
+        return Plan(stops, sorties).routes[0]
+    if not isinstance(entry["tasks"], list):
+        raise source.error(None, "'tasks' must have a list for each stop")
+    return Route(
+        stops, sorties, [_nodes(source, tasks, "a stop's tasks") for tasks in entry["tasks"]]
     )
-    if not isinstance(route, list) or not all(map(_is_integer, route)):
-        raise source.error(None, "'truck_route' must be a list of node numbers")
+
+
+def _nodes(source: Source, value: Any, what: str) -> list[int]:
+    if not isinstance(value, list) or not all(map(_is_integer, value)):
+        raise source.error(None, f"{what} must be a list of node numbers")
+    return [int(node) for node in value]
+
+
+def _stops_and_sorties(source: Source, entry: Any) -> tuple[list[int], list[Sortie]]:
+    if not isinstance(entry, dict) or not {"truck_route", "sorties"} <= entry.keys():
+        raise source.error(None, "a plan needs 'truck_route' and 'sorties', or 'routes' of them")
+    route, sorties = _nodes(source, entry["truck_route"], "'truck_route'"), entry["sorties"]
     if not isinstance(sorties, list):
         raise source.error(None, "'sorties' must be a list")
-    if makespan is not None and not _is_number(makespan):
-        raise source.error(None, f"'makespan' must be a number, not {makespan!r}")
-    route = [int(node) for node in route]
     stops = {node: stop for stop, node in enumerate(route)}
-    flown = [_sortie(source, number, entry, stops) for number, entry in enumerate(sorties, 1)]
-    return Plan(route, flown, math.nan if makespan is None else float(makespan)), document
+    return route, [_sortie(source, number, one, stops) for number, one in enumerate(sorties, 1)]
 
 
 def _sortie(source: Source, number: int, entry: Any, stops: dict[int, int]) -> Sortie:
@@ -68,9 +112,12 @@ def _sortie(source: Source, number: int, entry: Any, stops: dict[int, int]) -> S
         nodes.append(int(entry[name]))
     first = entry.get("launch_stop", stops.get(nodes[0], -1) if nodes[0] else 0)
     last = entry.get("rendezvous_stop", stops.get(nodes[2], -1))
-    if not (_is_integer(first) and _is_integer(last)):
-        raise source.error(None, f"the stops of sortie {number} must be whole numbers")
-    return Sortie(nodes[0], nodes[1], nodes[2], int(first), int(last))
+    drone = entry.get("drone", 1)
+    if not all(map(_is_integer, (first, last, drone))):
+        raise source.error(
+            None, f"the stops and the drone of sortie {number} must be whole numbers"
+        )
+    return Sortie(nodes[0], nodes[1], nodes[2], int(first), int(last), int(drone))
 
 
 def _is_number(value: Any) -> bool:

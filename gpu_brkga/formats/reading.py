@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats.benchmarks import agatz, ha, ponza, tsplib
+from gpu_brkga.formats.benchmarks import agatz, ha, ponza, sacramento, tsplib
 from gpu_brkga.formats.known import unknown_format
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.wishes import Wishes
@@ -20,7 +20,7 @@ from gpu_brkga.model.units import Quantity
 from gpu_brkga.storage import PathLike
 
 # Ha's files come before TSPLIB's, whose keywords they share.
-_BENCHMARKS = (ha, tsplib, ponza, agatz)
+_BENCHMARKS = (ha, tsplib, ponza, sacramento, agatz)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -40,8 +40,8 @@ def read(
     Parameters
     ----------
     path
-        A stop list or a table of times, as a file or a data frame; a Ponza, Ha, Agatz or TSPLIB
-        file; or a Murray & Chu folder.
+        A stop list or a table of times, as a file or a data frame; a Ponza, Ha, Agatz, Sacramento,
+        TSPLIB or CVRP file; or a folder of Murray & Chu's or Murray & Raj's.
     max_payload
         Heavier parcels of a stop list go by truck: a number in its unit, or text such as ``"2kg"``.
     encoding
@@ -53,7 +53,8 @@ def read(
     times_unit
         That of the bare numbers in a table of times: ``"s"``, ``"min"``, ``"h"`` or ``"ms"``.
     **options
-        As for `Instance.with_options`; `truck_times` and `drone_times` may also be paths.
+        As for `Instance.with_options`; `truck_times` and `drone_times` may also be paths, and
+        `drone_profile` and `no_fly` are.
 
     Raises
     ------
@@ -103,14 +104,28 @@ def _changed(instance: Instance, wishes: Wishes) -> Instance:
         elif not (wishes.times_unit or is_table_of_legs(given, wishes)):
             continue
         options[f"{vehicle}_times"] = read_times(given, instance, vehicle, wishes)
+    if isinstance(given := options.get("drone_profile"), str | os.PathLike):
+        from gpu_brkga.formats.drone_profile import read_profile
+
+        instance = _also_from(instance, [Path(given)], [])
+        options["drone_profile"] = read_profile(Source(Path(given), wishes.encoding))
+    if isinstance(given := options.get("no_fly"), str | os.PathLike):
+        from gpu_brkga.formats.zones import read_zones
+
+        instance = _also_from(instance, [Path(given)], [])
+        options["no_fly"] = read_zones(Source(Path(given), wishes.encoding), instance.geographic)
     wishes.require_granted()
     return instance.with_options(**options)
 
 
 def _read_path(path: Path, wishes: Wishes) -> Instance:
     if path.is_dir():
-        from gpu_brkga.formats.benchmarks import murray
+        from gpu_brkga.formats.benchmarks import murray, murray_raj
 
+        if murray_raj.recognises(path):
+            has_profile = wishes.options.get("drone_profile") is not None
+            instance = murray_raj.read(path, wishes.encoding, has_profile)
+            return replace(instance, name=path.resolve().name)
         return replace(murray.read(path, wishes.encoding), name=path.resolve().name)
     source = Source(path, wishes.encoding)
     instance = replace(_read_source(source, wishes), name=path.stem)

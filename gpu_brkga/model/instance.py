@@ -3,14 +3,15 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from dataclasses import astuple, dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.model.access import ACCESS, TRUCK_ONLY
 from gpu_brkga.model.arrays import (
     as_floats,
     holds_timedeltas,
@@ -18,8 +19,13 @@ from gpu_brkga.model.arrays import (
     is_frame,
     titles_of,
 )
+from gpu_brkga.model.clock import Windows, clock_text, start_of
+from gpu_brkga.model.drone_options import with_profile, with_zones
+from gpu_brkga.model.fleet import Fleet
+from gpu_brkga.model.fleet_options import fleet_with, weights_of, windows_of
 from gpu_brkga.model.given import checked_points, matrix_times, seconds_each
 from gpu_brkga.model.origin import Origin
+from gpu_brkga.model.profile import DroneProfile
 from gpu_brkga.model.review import notes_for, straight_lines
 from gpu_brkga.model.rules import Rules
 from gpu_brkga.model.time_doubts import doubts_about
@@ -34,8 +40,8 @@ from gpu_brkga.model.travel import (
 from gpu_brkga.model.units import SI, Quantity, Units
 from gpu_brkga.text import flag_of
 
-ACCESS = ("any", "truck", "drone")
-TRUCK_ONLY, DRONE_ONLY = ACCESS.index("truck"), ACCESS.index("drone")
+if TYPE_CHECKING:
+    from gpu_brkga.model.airspace import Airspace
 
 # Table 4 of the paper, in metres and seconds. The speeds include its factor of 0.8.
 PAPER_TRUCK_SPEED = 15.6464 * 0.8
@@ -59,6 +65,8 @@ class Instance:
         Each node's (x, y), or (latitude, longitude) if `geographic`; None if there are none.
     rules
         The rule set's `name`, `launch_time`, `recovery_time` and `endurance`.
+    fleet
+        `trucks`, `drones`, `capacity`, `shift`, `end`, `objective`, `truck_cost` and `drone_cost`.
     notes
         What was understood of the input, and then the doubts about it, which start with
         ``"Warning:"``.
@@ -77,6 +85,12 @@ class Instance:
     name: str = "instance"
     notes: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    fleet: Fleet = field(default_factory=Fleet)
+    weights: Floats | None = None
+    windows: Windows | None = None
+    start: float | None = None  # in seconds after midnight, if it was given
+    profile: DroneProfile | None = None
+    airspace: "Airspace | None" = None
 
     @classmethod
     def from_coordinates(
@@ -173,13 +187,43 @@ class Instance:
         drone_times: ArrayLike | None = None,
         truck_service: Quantity | ArrayLike | None = None,
         drone_service: Quantity | ArrayLike | None = None,
+        trucks: int | str | None = None,
+        drones: int | None = None,
+        capacity: Quantity | None = None,
+        shift: Quantity | None = None,
+        start: Any = None,
+        end: int | str | None = None,
+        objective: str | None = None,
+        truck_cost: float | None = None,
+        drone_cost: float | None = None,
+        weights: ArrayLike | None = None,
+        windows: ArrayLike | None = None,
+        drone_profile: Any = None,
+        no_fly: Any = None,
+        no_fly_margin: Quantity | None = None,
     ) -> "Instance":
         """Return a copy changed as by the flags of these names. None keeps what there is.
 
         A speed or a duration is a number in the instance's units, or text such as ``"50km/h"``,
         or a timedelta. Times are matrices in node order, or data frames labelled with the stops.
-        A service time is one for all customers, or one for each node.
+        A service time is one for all customers, or one for each node. `weights` has one for each
+        node, and `windows` a pair that counts from the start, with None for an open end. `end` is
+        a stop's name, or its node number if it is an integer.
         """
+        asked = {name: value for name, value in locals().items() if value is not None}
+        if drone_profile is not None:
+            del asked["self"], asked["drone_profile"]
+            return with_profile(self.with_options(weights=weights), drone_profile).with_options(
+                **asked
+            )
+        if drones is not None and (str(drones) == "0") != bool(no_drone):
+            if no_drone:
+                raise InputError("--no-drone contradicts --drones")
+            no_drone = True
+        if no_fly_margin is not None and no_fly is None:
+            raise InputError("--no-fly-margin needs --no-fly")
+        if drone_times is not None and self.airspace:
+            raise InputError("--drone-times contradicts --no-fly")
         durations = {
             "endurance": endurance,
             "launch_time": launch_time,
@@ -190,6 +234,7 @@ class Instance:
             "drone_speed": drone_speed,
             "drone_times": drone_times,
             "drone_service": drone_service,
+            "drones": None if no_drone else drones,
         }
         given = [flag_of(name) for name, value in for_drone.items() if value is not None]
         if given and no_drone:
@@ -209,17 +254,81 @@ class Instance:
             rules=replace(self.rules, name=rules or self.rules.name, **changes),
             truck_service=self._service(self.truck_service, "truck", truck_service),
             drone_service=self._service(self.drone_service, "drone", drone_service),
+            weights=self.weights if weights is None else weights_of(weights, len(self.access)),
+            windows=self.windows if windows is None else windows_of(windows, self),
+            start=self.start if start is None else self._start(start),
+            profile=None if no_drone else self.profile,
         )
+        changed = replace(changed, fleet=fleet_with(changed, asked))
+        if no_fly is not None and not no_drone:
+            changed = with_zones(changed, no_fly, no_fly_margin)
         return replace(changed, notes=notes_for(changed, changed.access != TRUCK_ONLY))
 
     @property
     def customers(self) -> int:
         """How many customers there are."""
-        return len(self.access) - 1
+        return len(self.access) - 1 - bool(self.fleet.end)
+
+    @property
+    def day_start(self) -> float | None:
+        """The time of day at which time 0 falls, in seconds, if it is known."""
+        return (
+            self.start if self.start is not None or not self.windows else self.windows.usual_start
+        )
+
+    @cached_property
+    def hours(self) -> Windows:
+        """The windows as times from the start, for every node."""
+        if self.windows is None:
+            shape = self.access.shape
+            return Windows(np.broadcast_to(0.0, shape), np.broadcast_to(math.inf, shape))
+        return self.windows.from_start(self.day_start)
+
+    @property
+    def shift(self) -> float:
+        """By when every truck must be done: the shift's end, or the depot's closing."""
+        return min(self.fleet.shift, float(self.hours.closes[0]))
+
+    @cached_property
+    def customer_nodes(self) -> NDArray[np.intp]:
+        return np.delete(np.arange(len(self.access)), [0, self.fleet.end or 0])
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it has one truck and at most one drone, under the paper's kind of rules. Such an
+        instance gets a version 1 plan."""
+        fleet = self.fleet
+        usual = (fleet.trucks, fleet.drones, fleet.end, fleet.objective) == (1, 1, 0, "makespan")
+        return usual and self.rules.row.splits
+
+    def surcharge(self, customers: Any, out: Any, back: Any) -> Any:
+        """What sorties with these legs drain beyond hovering for as long."""
+        if self.profile is None:
+            return 0.0
+        fixed, rate = self.profile.surcharge(self.kilograms[customers])
+        fixed_empty, rate_empty = self.profile.surcharge(np.zeros(()))
+        return fixed + fixed_empty + rate * out + rate_empty * back
+
+    @cached_property
+    def kilograms(self) -> Floats:
+        if self.weights is None:
+            return np.zeros(len(self.access))
+        return self.weights * (self.units.weight or 1)
+
+    def time_text(self, time: float) -> str:
+        """A moment as messages name it."""
+        if self.day_start is None or not math.isfinite(time):
+            return f"{time:.10g}"
+        return clock_text(self.day_start + time * (self.units.time or 1), exact=True)
 
     def __repr__(self) -> str:
         vehicles = f"{self.rules.name} rules" if self.drone else "no drone"
         return f"<Instance {self.name!r}: {self.customers} customers, {vehicles}>"
+
+    def _start(self, given: Any) -> float:
+        if self.units.time is None:
+            raise InputError("--start: this instance has no units, so it has no clock")
+        return start_of(given)
 
     def _vehicle(
         self, old: Times | None, vehicle: str, speed: Quantity | None, matrix: ArrayLike | None
@@ -306,6 +415,23 @@ def fingerprint(instance: Instance) -> str:
             arrays += [times.points, [times.pace, times.metric.scale]]
         else:
             arrays += [times.digested, [times.pace]] if times else [[math.inf]]
+    # What the first release did not know counts only where it is used, which keeps its digests.
+    fleet = instance.fleet
+    if fleet != Fleet():
+        digest.update(
+            repr(
+                [
+                    str(float(figure) if isinstance(figure, int) else figure)
+                    for figure in astuple(fleet)
+                ]
+            ).encode()
+        )
+    if instance.profile:
+        digest.update(repr(instance.profile).encode())
+    if instance.profile or fleet.capacity < math.inf:
+        arrays.append(instance.kilograms)
+    if instance.windows:
+        arrays += [instance.hours.opens, instance.hours.closes]
     for array in arrays:
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()

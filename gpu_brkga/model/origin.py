@@ -34,6 +34,8 @@ class Origin:
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Columns of no known role that tell the stops apart, by title.
     other_keys: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Columns that a driver would want to see, such as the address, by title.
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def depot_moved(self) -> bool:

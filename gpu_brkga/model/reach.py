@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_brkga.errors import InputError
-from gpu_brkga.model.instance import DRONE_ONLY, TRUCK_ONLY, Instance, describe
+from gpu_brkga.model.access import DRONE_ONLY, TRUCK_ONLY
+from gpu_brkga.model.instance import Instance, describe
+from gpu_brkga.model.rules import BATTERY_TOLERANCE
 from gpu_brkga.model.travel import CoordinateTimes, MatrixTimes
 
 Nodes = NDArray[np.intp]
@@ -16,6 +18,8 @@ _MOST_PAIRS = 2_000_000
 def require_reachable(instance: Instance) -> None:
     """Raise InputError, naming a customer that neither vehicle can serve."""
     by_road = on_the_road(instance)
+    if not (by_road[0] and by_road[instance.fleet.end or 0]):
+        raise InputError(f"--end: no truck can reach {instance.labels[instance.fleet.end or 0]!r}")
     stops, stranded = np.flatnonzero(by_road), np.flatnonzero(~by_road)
     for customer, nearby in zip(stranded.tolist(), _nearby(instance, stranded, stops), strict=True):
         barred = instance.access[customer] == DRONE_ONLY
@@ -26,10 +30,12 @@ def require_reachable(instance: Instance) -> None:
             cause = "the drone may not serve it"
         elif (flight := _shortest_flight(instance, customer, nearby)) == np.inf:
             cause = "the drone has no way there and back"
-        elif flight > instance.rules.flight_limit:
+        elif (battery := _least_battery(instance, customer, flight)) > instance.rules.endurance * (
+            1 + BATTERY_TOLERANCE / 2
+        ):
             cause = (
                 f"out of the drone's reach: the shortest sortie needs "
-                f"{instance.rules.battery(0, flight):.6g}, and the endurance is "
+                f"{battery:.6g}, and the endurance is "
                 f"{instance.rules.endurance:.6g}"
             )
         else:
@@ -37,11 +43,20 @@ def require_reachable(instance: Instance) -> None:
         raise InputError(f"{describe(instance, customer)} {why}, and {cause}")
 
 
+def _least_battery(instance: Instance, customer: int, flight: float) -> float:
+    rules, hover = instance.rules, instance.drone_service[customer]
+    ways = ((flight - hover, 0), (0, flight - hover))
+    surcharge = min(instance.surcharge(customer, out, back) for out, back in ways)
+    return flight + rules.handling - hover * (not rules.row.covers_service) + surcharge
+
+
 def on_the_road(instance: Instance) -> NDArray[np.bool_]:
     """Which nodes the truck can reach and return from."""
     allowed = instance.access != DRONE_ONLY
     truck = instance.truck
-    return truck.connected(allowed) if isinstance(truck, MatrixTimes) else allowed
+    return (
+        truck.connected(allowed, instance.fleet.end) if isinstance(truck, MatrixTimes) else allowed
+    )
 
 
 def _nearby(instance: Instance, customers: Nodes, stops: Nodes) -> list[Nodes]:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpu_brkga.model.clock import clock_text
+from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.origin import is_warning, listed, warning
 from gpu_brkga.model.travel import METRICS, CoordinateTimes, MatrixTimes
 from gpu_brkga.model.units import SI, everyday
@@ -27,6 +29,8 @@ def notes_for(instance: "Instance", flyable: np.ndarray) -> tuple[str, ...]:
     if instance.origin.files or instance.units.time:
         notes += [
             _vehicles(instance),
+            *_fleet(instance),
+            *_day(instance),
             *_strays(instance),
             *_speeds(instance),
             *_range(instance, np.flatnonzero(flyable)),
@@ -62,6 +66,46 @@ def _vehicles(instance: "Instance") -> str:
         f"launch {_duration(instance, rules.launch_time)}, "
         f"recovery {_duration(instance, rules.recovery_time)}"
     )
+
+
+def _fleet(instance: "Instance") -> Iterator[str]:
+    fleet = instance.fleet
+    if fleet == Fleet():
+        return
+    trucks = "Any number of trucks" if fleet.trucks == math.inf else f"Trucks: {fleet.trucks:,}"
+    end = "anywhere" if fleet.end is None else f"at {instance.labels[fleet.end]!r}"
+    parts = [
+        trucks + f"; drones on each: {fleet.drones}" * bool(instance.drone),
+        f"capacity {fleet.capacity:g} {instance.units.weight_symbol}".strip()
+        * (fleet.capacity < math.inf),
+        f"shift {_duration(instance, fleet.shift)}" * (fleet.shift < math.inf),
+        f"routes end {end}" * (fleet.end != 0),
+        f"least {fleet.objective}",
+    ]
+    yield "; ".join(filter(None, parts))
+
+
+def _day(instance: "Instance") -> Iterator[str]:
+    windows, start, end = instance.windows, instance.day_start, instance.fleet.end
+    if windows is None or (windows.by_clock and start is None):
+        return
+    count = (np.isfinite(windows.opens) | np.isfinite(windows.closes))[1:].sum()
+    when = "" if start is None else f"; the day starts at {clock_text(start)}"
+    yield f"Windows: {count:,}, {'by the clock' if windows.by_clock else 'from the start'}{when}"
+    if windows.by_clock and instance.start is None and windows.opens[0] == -math.inf:
+        yield warning(
+            f"the day is taken to start at the earliest opening, {clock_text(start or 0)}: "
+            "give --start"
+        )
+    if (opens := instance.hours.opens[0]) > 0:
+        yield warning(
+            f"the trucks leave at {instance.time_text(0)}, before the depot opens at "
+            f"{instance.time_text(opens)}: see --start"
+        )
+    if end and instance.hours.closes[end] < instance.shift:
+        yield warning(
+            f"the window of {instance.labels[end]!r}, the end, does not count: see --shift"
+        )
 
 
 def _duration(instance: "Instance", time: float) -> str:

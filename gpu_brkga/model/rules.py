@@ -1,16 +1,52 @@
-"""The three rule sets for sorties."""
+"""The rule sets for sorties."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_brkga.errors import InputError
 
-RULE_SETS = ("ponza", "murray", "agatz")
 # A sortie may overrun the battery by this fraction, so that float64 rounding never decides.
 BATTERY_TOLERANCE = 1e-9
+# When a stop's own delivery comes among its tasks.
+TURNS = ("first", "last", "any")
+
+
+class RuleSet(NamedTuple):
+    """All in which rule sets differ. The replay and the fleet search read nothing else."""
+
+    turn: str = "first"
+    same_stop: bool = False  # a sortie may land where it launched
+    spans_route: bool = True  # one may fly from the start of a route to its end
+    free_first_launch: bool = False  # from the starting depot
+    # What the battery must cover besides the two legs.
+    covers_launch: bool = True
+    covers_service: bool = True
+    covers_wait: bool = True
+    covers_wait_at_end: bool = True
+    covers_recovery: bool = True
+    # Whether the split and the exact solvers know it, and a version 1 plan can hold its plans.
+    splits: bool = False
+
+
+RULE_SETS = {
+    "ponza": RuleSet(splits=True),
+    "murray": RuleSet(free_first_launch=True, covers_launch=False, splits=True),
+    "agatz": RuleSet(
+        same_stop=True,
+        covers_launch=False,
+        covers_wait=False,
+        covers_wait_at_end=False,
+        covers_recovery=False,
+        splits=True,
+    ),
+    "sacramento": RuleSet(turn="last", spans_route=False, covers_wait_at_end=False),
+    "murray-raj": RuleSet(
+        turn="any", covers_launch=False, covers_service=False, covers_recovery=False
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -23,7 +59,7 @@ class Rules:
     endurance: float = math.inf
 
     def __post_init__(self) -> None:
-        if self.name not in RULE_SETS:
+        if not isinstance(self.name, str) or self.name not in RULE_SETS:
             raise InputError(f"unknown rules {self.name!r}; choose from {', '.join(RULE_SETS)}")
         for what, value in (("launch", self.launch_time), ("recovery", self.recovery_time)):
             if not 0 <= value < math.inf:
@@ -32,33 +68,39 @@ class Rules:
             raise InputError(f"the endurance must be 0 or more, not {self.endurance}")
 
     @property
+    def row(self) -> RuleSet:
+        return RULE_SETS[self.name]
+
+    @property
     def same_stop(self) -> bool:
         """Whether a sortie may land where it launched."""
-        return self.name == "agatz"
+        return self.row.same_stop
 
     @property
     def overhead(self) -> float:
         return self.launch_time + self.recovery_time
 
     @property
+    def handling(self) -> float:
+        """How much of the overhead the battery must cover."""
+        row = self.row
+        return self.launch_time * row.covers_launch + self.recovery_time * row.covers_recovery
+
+    @property
     def free_launch(self) -> float:
         """What a sortie from the starting depot saves."""
-        return self.launch_time if self.name == "murray" else 0.0
+        return self.launch_time * self.row.free_first_launch
 
     @property
     def flight_limit(self) -> float:
         """The longest that the drone's two legs may take."""
-        return self.endurance * (1 + BATTERY_TOLERANCE / 2) - float(self.battery(0.0, 0.0))
+        return self.endurance * (1 + BATTERY_TOLERANCE / 2) - self.handling
 
     @property
     def drive_limit(self) -> float:
         """The longest that the truck may drive during a sortie."""
-        return math.inf if self.name == "agatz" else self.flight_limit
+        return self.flight_limit if self.row.covers_wait else math.inf
 
     def battery(self, drive: Any, flight: Any) -> Any:
-        """The endurance that a sortie uses, from floats or from arrays of them."""
-        if self.name == "agatz":
-            return flight
-        return np.maximum(drive, flight) + (
-            self.overhead if self.name == "ponza" else self.recovery_time
-        )
+        """The endurance that a lone drone's sortie uses, from floats or from arrays of them."""
+        return (np.maximum(drive, flight) if self.row.covers_wait else flight) + self.handling

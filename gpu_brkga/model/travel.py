@@ -61,7 +61,7 @@ METRICS = {
 
 @dataclass(frozen=True, eq=False)
 class MatrixTimes:
-    """time = pace x matrix[from, to], where infinity means no road.
+    """time = lag + pace x matrix[from, to], where infinity means no road.
 
     `speed` is the vehicle's, in the instance's unit, if the times follow from one.
     """
@@ -72,6 +72,7 @@ class MatrixTimes:
     remarks: tuple[str, ...] = ()  # for the instance's notes
     # The matrix with its markers of missing roads, if it had any. Stored digests are of this.
     as_given: Floats | None = None
+    lag: float = 0.0  # to climb and to descend
     _connected: dict[bytes, NDArray[np.bool_]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -109,18 +110,20 @@ class MatrixTimes:
 
     def between(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
         """The times of many legs; the two index arrays broadcast."""
-        return self.matrix[np.asarray(starts), np.asarray(ends)] * self.pace
+        starts, ends = np.asarray(starts), np.asarray(ends)
+        times = self.matrix[starts, ends] * self.pace
+        return times + self.lag * (starts != ends) if self.lag else times
 
-    def connected(self, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Which allowed nodes have a way from node 0 and back, through allowed nodes alone.
+    def connected(self, allowed: NDArray[np.bool_], end: int | None) -> NDArray[np.bool_]:
+        """Which allowed nodes have a way from node 0, and on to any `end`, by allowed nodes.
 
         The answer is kept, because it takes a pass over the matrix and a run asks several times.
         """
-        key = allowed.tobytes()
+        key = allowed.tobytes() + str(end).encode()
         if key not in self._connected:
             roads = np.isfinite(self.matrix)
-            for direction in (roads, roads.T):
-                frontier, unseen = np.array([0]), allowed.copy()
+            for direction, source in ((roads, 0), (roads.T, end))[: 1 + (end is not None)]:
+                frontier, unseen = np.array([source]), allowed.copy()
                 while len(frontier):
                     unseen[frontier] = False
                     frontier = np.flatnonzero(direction[frontier].any(axis=0) & unseen)
@@ -131,12 +134,13 @@ class MatrixTimes:
 
 @dataclass(frozen=True, eq=False)
 class CoordinateTimes:
-    """time = pace x the metric's length between two points. See MatrixTimes."""
+    """time = lag + pace x the metric's length between two points. See MatrixTimes."""
 
     points: Floats
     metric: Metric
     pace: float = 1.0
     speed: float | None = 1.0
+    lag: float = 0.0
 
     def __len__(self) -> int:
         return len(self.points)
@@ -163,7 +167,7 @@ class CoordinateTimes:
         if metric.shape == "sphere":
             distance = 2 * np.arcsin(np.minimum(distance / 2, 1))
         length = distance if metric.divisor else distance * metric.scale
-        return metric.rounded(length) * self.pace * (starts != ends)
+        return (metric.rounded(length) * self.pace + self.lag) * (starts != ends)
 
 
 Times = MatrixTimes | CoordinateTimes

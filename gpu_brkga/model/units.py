@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from gpu_brkga.errors import InputError
@@ -27,6 +27,7 @@ KILOGRAMS = {
     **dict.fromkeys(("g", "grams"), 0.001),
     **dict.fromkeys(("lb", "lbs", "pounds"), 0.45359237),
     "oz": 0.45359237 / 16,
+    **dict.fromkeys(("t", "tonnes"), 1000.0),
 }
 METRES_A_SECOND = {
     "m/s": 1.0,
@@ -66,17 +67,25 @@ def everyday(seconds: float) -> str:
 
 @dataclass(frozen=True)
 class Units:
-    """An instance's time unit in seconds and its speed unit in metres a second, where known."""
+    """An instance's units, where known: in seconds, in metres a second, and in kilograms."""
 
     time: float | None = None
     speed: float | None = None
+    weight: float | None = field(default=None, compare=False)
 
     @property
     def time_symbol(self) -> str:
         return symbol_of(self.time, SECONDS)
 
+    @property
+    def weight_symbol(self) -> str:
+        return symbol_of(self.weight, KILOGRAMS)
+
     def duration_of(self, quantity: Quantity, what: str) -> float:
         return convert(quantity, what, SECONDS, self.time)
+
+    def weight_of(self, quantity: Quantity, what: str) -> float:
+        return convert(quantity, what, KILOGRAMS, self.weight)
 
     def speed_of(self, quantity: Quantity, what: str) -> float:
         speed = convert(quantity, what, METRES_A_SECOND, self.speed)

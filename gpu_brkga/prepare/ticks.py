@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_brkga.model.instance import TRUCK_ONLY, Instance
+from gpu_brkga.model.access import TRUCK_ONLY
+from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.reach import on_the_road
 from gpu_brkga.model.travel import CoordinateTimes, MatrixTimes, Times
 
@@ -69,9 +70,9 @@ def in_ticks(
     flyable = instance.access[nodes] != TRUCK_ONLY
     has_drone = bool(instance.drone and flyable.any() and rules.flight_limit >= 0)
     drone = instance.drone if instance.drone and has_drone else truck
-    longest = _longest(truck) + instance.truck_service.max()
+    longest = longest_leg(truck) + instance.truck_service.max()
     if has_drone:
-        flight = _longest(drone) + instance.drone_service.max()
+        flight = longest_leg(drone) + instance.drone_service.max()
         if isinstance(drone, MatrixTimes):
             flight = min(flight, rules.flight_limit)
         longest = max(longest, flight, rules.overhead)
@@ -91,11 +92,11 @@ def in_ticks(
         and isinstance(truck, CoordinateTimes)
         and isinstance(drone, CoordinateTimes)
     ):
-        times = _points(truck, drone, nodes, tolls, scale)
+        times = points_of(truck, drone, nodes, tolls, scale)
         symmetric = not instance.truck_service.any()
     else:
-        legs = _table(truck, nodes, ticks, watch)
-        flights = _table(drone, nodes, ticks, watch) if has_drone else legs
+        legs = table_of(truck, nodes, ticks, watch)
+        flights = table_of(drone, nodes, ticks, watch) if has_drone else legs
         for rows in row_blocks(len(nodes)):
             # A leg that is forbidden anyway keeps a modest length, to guide the search.
             lost = (barred[rows, None] | barred) & (legs[rows] >= NO_ROAD)
@@ -125,19 +126,20 @@ def row_blocks(size: int) -> Iterator[slice]:
     return (slice(first, first + rows) for first in range(0, size, rows))
 
 
-def _longest(times: Times) -> float:
+def longest_leg(times: Times) -> float:
     """A bound on the legs that a good plan can use."""
     if isinstance(times, MatrixTimes):
         longest = times.matrix.max(where=np.isfinite(times.matrix), initial=0)
         # One outlying time, if too small to be taken for a marker, must not set the precision.
         shorter = times.matrix.max(where=times.matrix < longest, initial=0)
-        return float(shorter if 0 < shorter * _MARKER_RATIO < longest else longest) * times.pace
+        longest = shorter if 0 < shorter * _MARKER_RATIO < longest else longest
+        return float(longest) * times.pace + times.lag
     # An arc is at most pi / 2 times its chord.
     extent = np.ptp(times.cartesian, axis=0).sum() * (1.6 if times.metric.shape == "sphere" else 1)
-    return float(extent * times.metric.scale + bool(times.metric.rounding)) * times.pace
+    return float(extent * times.metric.scale + bool(times.metric.rounding)) * times.pace + times.lag
 
 
-def _table(
+def table_of(
     times: Times, nodes: NDArray[np.intp], ticks: Callable[[Any], Ints], watch: Watch
 ) -> Ints:
     table = np.empty((len(nodes), len(nodes)), dtype=np.int32)
@@ -155,13 +157,15 @@ def _is_symmetric(table: Ints, watch: Watch) -> bool:
     return True
 
 
-def _points(
+def points_of(
     truck: CoordinateTimes,
     drone: CoordinateTimes,
     nodes: NDArray[np.intp],
     tolls: Ints,
     scale: float,
+    rounding: float = 0.5,
 ) -> Points:
+    """`rounding` is added to each time before it is cut to whole ticks."""
     # Centred, and scaled by a power of two, so that float32 loses least.
     cartesian = truck.cartesian[nodes]
     extent = np.ptp(cartesian, axis=0).max()
@@ -174,7 +178,11 @@ def _points(
     positions[:, : cartesian.shape[1]] = (cartesian - cartesian[0]) * zoom
 
     def metric(times: CoordinateTimes) -> dict[str, Any]:
-        factor, unit, bias = times.metric.scale / zoom, times.pace * scale, 0.5
+        factor, unit, bias = (
+            times.metric.scale / zoom,
+            times.pace * scale,
+            rounding + times.lag * scale,
+        )
         if times.metric.rounding and (unit.is_integer() or unit > 1000):
             bias = _BIASES[times.metric.rounding]
         else:

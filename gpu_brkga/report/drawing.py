@@ -1,34 +1,58 @@
-"""The route as a small SVG, for a page that must show it with no network and no library."""
+"""The routes as a small SVG, for a page that must show it with no network and no library."""
 
 import math
+from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
 
 import numpy as np
 
-from gpu_brkga.model.plan import Plan
+from gpu_brkga.model.travel import Floats
 from gpu_brkga.report.layout import layout_of
-from gpu_brkga.report.subject import DEPOT_COLOUR, DRONE_COLOUR, TRUCK_COLOUR, Subject
+from gpu_brkga.report.subject import DEPOT_COLOUR, ZONE_COLOUR, Subject
 
-_WIDTH, _HEIGHT, _MARGIN = 960, 600, 40
-_MOST_NAMED = 40
+_WIDTH, _HEIGHT, _MARGIN = 960, 720, 40
+_LEAST_SIZE = (560, 300)
+_MOST_NAMED, _LONGEST_NAME = 40, 28
 # A longer plan gets a number at every few deliveries, and an arrow on every few legs.
 _MOST_NUMBERS, _MOST_ARROWS = 100, 300
 _ARROW = 12.0
 
 
-def numbered_stops(plan: Plan) -> dict[int, int]:
-    """Some customers' places in the order of deliveries, by node. A flight counts at launch."""
-    tour = plan.tour
-    every = math.ceil(len(tour) / _MOST_NUMBERS) or 1
-    return {abs(tour[at]): at + 1 for at in range(0, len(tour), every)}
+def numbered_stops(subject: Subject) -> dict[int, int]:
+    """Some customers' places among their truck's deliveries, by node. A flight counts at launch."""
+    every = math.ceil(subject.instance.customers / _MOST_NUMBERS) or 1
+    numbers: dict[int, int] = {}
+    for timeline in subject.schedule.timelines:
+        served = list(dict.fromkeys(task for tasks in timeline.route.tasks for task in tasks))
+        numbers |= {served[at]: at + 1 for at in range(0, len(served), every)}
+    return numbers
 
 
-def _arrows(legs: list[tuple[list[float], list[float]]], colour: str, size: float) -> list[str]:
+class Canvas:
+    """Fits a layout's points into the drawing: `offset + scale x point`."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.layout = layout = layout_of(subject.instance)
+        self.flights = {one.customer: layout.flight(subject, one) for one in subject.sorties}
+        points = np.vstack([layout.points, *self.flights.values()]) * (1, -layout.aspect)
+        extent = np.ptp(points, axis=0)
+        zoom = 1 / ((extent / (np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN)).max() or 1)
+        self.size = np.maximum(np.rint(zoom * extent + 2 * _MARGIN), _LEAST_SIZE)
+        self.scale = zoom * np.array([1, -layout.aspect])
+        self.offset = self.size / 2 - zoom * (points.min(axis=0) + extent / 2)
+
+    def __call__(self, points: Floats) -> list[list[float]]:
+        return (self.offset + self.scale * points).round(1).tolist()
+
+
+def _arrows(
+    legs: list[tuple[list[float], list[float]]], colour: str, size: float, most: float
+) -> list[str]:
     """A head just past the middle of each leg that has room for one."""
     roomy = [leg for leg in legs if math.dist(*leg) > size]
     heads = []
-    for (x, y), (to_x, to_y) in roomy[:: math.ceil(len(roomy) / _MOST_ARROWS) or 1]:
+    for (x, y), (to_x, to_y) in roomy[:: math.ceil(len(roomy) / most) or 1]:
         angle = math.degrees(math.atan2(to_y - y, to_x - x))
         heads.append(
             f'<path class="arrow" d="M.6 0L-.6 .45V-.45z" fill="{colour}" transform="translate('
@@ -38,49 +62,80 @@ def _arrows(legs: list[tuple[list[float], list[float]]], colour: str, size: floa
     return heads
 
 
-def svg_of(subject: Subject) -> str:
-    layout, plan = layout_of(subject.instance), subject.plan
-    points = layout.points * (1, -layout.aspect)
-    room = np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN
-    points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) / (
-        (np.ptp(points, axis=0) / room).max() or 1
-    )
-    places = (points + np.array([_WIDTH, _HEIGHT]) / 2).round(1).tolist()
-    weight = round(float(np.clip(20 / len(places) ** 0.5, 0.3, 2.5)), 2)
+def _corners(places: list[list[float]]) -> str:
+    return " ".join(f"{x},{y}" for x, y in places)
 
-    def line(nodes: list[int], colour: str, dashes: str) -> str:
-        corners = " ".join(f"{places[node][0]},{places[node][1]}" for node in nodes)
+
+def _zones(subject: Subject, canvas: Canvas) -> Iterator[str]:
+    airspace = subject.instance.airspace
+    for kind, zones in (("margin", airspace.margins), ("zone", airspace.zones)) if airspace else ():
+        for rings in zones:
+            path = "".join(f"M{_corners(canvas(canvas.layout.placed(ring)))}z" for ring in rings)
+            yield (
+                f'<path class="{kind}" d="{path}" fill-rule="evenodd" fill="{ZONE_COLOUR}" '
+                f'fill-opacity="0.12" stroke="{ZONE_COLOUR if kind == "zone" else "none"}">'
+                f"<title>No-fly {kind}</title></path>"
+            )
+
+
+def svg_of(subject: Subject, canvas: Canvas) -> str:
+    """What belongs to one truck is in groups with its number, so that the page can hide it."""
+    places, numbers = canvas(canvas.layout.points), numbered_stops(subject)
+    weight = round(float(np.clip(20 / len(places) ** 0.5, 0.5, 2.5)), 2)
+    timelines, ends = subject.schedule.timelines, {0, subject.instance.fleet.end or 0}
+
+    def line(corners: list[list[float]], colour: str, width: float, dashes: str) -> str:
         return (
-            f'<polyline points="{corners}" fill="none" stroke="{colour}" '
-            f'stroke-width="{weight}" stroke-dasharray="{dashes}"/>'
+            f'<polyline points="{_corners(corners)}" fill="none" stroke="{colour}" '
+            f'stroke-width="{width:g}" stroke-dasharray="{dashes}"/>'
         )
 
-    shapes = [line(plan.truck_route, TRUCK_COLOUR, "none")]
-    shapes += [
-        line([s.launch, s.customer, s.rendezvous], DRONE_COLOUR, f"{3 * weight:g} {2 * weight:g}")
-        for s in plan.sorties
-    ]
-    paths = {
-        TRUCK_COLOUR: [plan.truck_route],
-        DRONE_COLOUR: [[s.launch, s.customer, s.rendezvous] for s in plan.sorties],
-    }
-    for colour, ways in paths.items():
-        legs = [(places[start], places[end]) for way in ways for start, end in pairwise(way)]
-        shapes += _arrows(legs, colour, min(_ARROW, 3 + 4 * weight))
-    numbers, captions = numbered_stops(plan), []
-    colours = {0: DEPOT_COLOUR} | {sortie.customer: DRONE_COLOUR for sortie in plan.sorties}
-    for node, (x, y) in enumerate(places):
-        name = escape(subject.names[node])
-        shapes.append(
-            f'<circle cx="{x}" cy="{y}" r="{2 * weight if node else 7}" '
-            f'fill="{colours.get(node, TRUCK_COLOUR)}"><title>{name}</title></circle>'
+    def stop(node: int, colour: str, fill: str) -> str:
+        x, y = places[node]
+        return (
+            f'<circle cx="{x}" cy="{y}" r="{7 if node in ends else 2 * weight}" fill="{fill}" '
+            f'stroke="{colour}" stroke-width="{weight / 2:g}">'
+            f"<title>{escape(subject.names[node])}</title></circle>"
         )
-        words = [str(numbers.get(node, "")), name * (len(places) <= _MOST_NAMED or not node)]
-        if caption := ". ".join(filter(None, words)):
-            captions.append(f'<text x="{x}" y="{y - 10:g}" text-anchor="middle">{caption}</text>')
-    shapes += captions
-    shapes.append(f'<text x="8" y="{_HEIGHT - 8}">{layout.caption}</text>')
+
+    def caption(node: int) -> str:
+        (x, y), number = places[node], str(numbers.get(node, ""))
+        name = escape(subject.names[node][:_LONGEST_NAME]) * (
+            len(places) <= _MOST_NAMED or node in ends
+        )
+        named = f'<tspan class="name">{". " * bool(number)}{name}</tspan>' * bool(name)
+        side = (
+            "start" if x < 2 * _MARGIN else "end" if x > canvas.size[0] - 2 * _MARGIN else "middle"
+        )
+        return f'<text x="{x}" y="{y - 10:g}" text-anchor="{side}">{number}{named}</text>' * bool(
+            number or name
+        )
+
+    shapes, captions = list(_zones(subject, canvas)), []
+    for truck, timeline in enumerate(timelines):
+        route, (colour, flying) = timeline.route, subject.colours(truck)
+        flights = [canvas(canvas.flights[sortie.customer]) for sortie in route.sorties]
+        drive = [places[node] for node in route.truck_route]
+        thin, dashes = weight * (0.6 if colour == flying else 1), f"{3 * weight:g} {2 * weight:g}"
+        own = [
+            line(drive, colour, weight, "none"),
+            *(line(way, flying, thin, dashes) for way in flights),
+        ]
+        for ways, shade in (([drive], colour), (flights, flying)):
+            legs = [leg for way in ways for leg in pairwise(way)]
+            own += _arrows(legs, shade, min(_ARROW, 3 + 4 * weight), _MOST_ARROWS / len(timelines))
+        driven, flown = (
+            [node for node in route.truck_route if node not in ends],
+            [one.customer for one in route.sorties],
+        )
+        own += [stop(node, colour, colour) for node in driven]
+        own += [stop(node, flying, "white" if colour == flying else flying) for node in flown]
+        shapes.append(f'<g data-truck="{truck}">{"".join(own)}</g>')
+        captions.append(f'<g data-truck="{truck}">{"".join(map(caption, driven + flown))}</g>')
+    shapes += [stop(node, DEPOT_COLOUR, DEPOT_COLOUR) for node in ends]
+    shapes += [*captions, *map(caption, ends)]
+    shapes.append(f'<text x="8" y="{canvas.size[1] - 8:g}">{canvas.layout.caption}</text>')
     return (
-        f'<svg id="drawing" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" aria-label="The '
-        f'route">{"".join(shapes)}</svg>'
+        f'<svg id="drawing" viewBox="0 0 {canvas.size[0]:g} {canvas.size[1]:g}" role="img" '
+        f'aria-label="The routes">{"".join(shapes)}</svg>'
     )

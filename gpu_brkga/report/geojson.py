@@ -2,63 +2,107 @@
 
 import json
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from gpu_brkga.model.instance import ACCESS
+from gpu_brkga.model.access import ACCESS
+from gpu_brkga.model.plan import Sortie
+from gpu_brkga.model.travel import Floats
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.timetable import entries_of
 
 Position = list[float]
 
 
+def _positions(coordinates: Floats) -> list[Position]:
+    """Longitudes, from -180 to 180, and latitudes."""
+    return [[math.remainder(lon, 360), lat] for lat, lon in coordinates.tolist()]
+
+
 def positions_of(subject: Subject) -> list[Position]:
-    """Each node's longitude, from -180 to 180, and latitude."""
     assert subject.instance.coordinates is not None
-    return [[math.remainder(lon, 360), lat] for lat, lon in subject.instance.coordinates.tolist()]
+    return _positions(subject.instance.coordinates)
+
+
+def waypoints_of(
+    subject: Subject, positions: list[Position], sortie: Sortie
+) -> list[tuple[Position, int | None]]:
+    """A flight's positions, each with its node unless it is a turn round a zone."""
+    waypoints: list[tuple[Position, int | None]] = [(positions[sortie.launch], sortie.launch)]
+    for start, end in pairwise((sortie.launch, sortie.customer, sortie.rendezvous)):
+        waypoints += [(position, None) for position in _positions(subject.bends(start, end))]
+        waypoints.append((positions[end], end))
+    return waypoints
 
 
 def geojson_text(subject: Subject) -> str:
-    positions, names, plan = positions_of(subject), subject.names, subject.plan
-    features = []
-    for entry in entries_of(subject):
-        if entry.action in ("start", "deliver"):
-            point = {"type": "Point", "coordinates": positions[entry.node]}
-            features.append(
-                _feature(
-                    point,
-                    "customer" if entry.node else "depot",
-                    name=names[entry.node],
-                    node=entry.node,
-                    access=ACCESS[subject.instance.access[entry.node]],
-                    served_by=entry.vehicle,
-                    arrival=entry.arrival,
-                    departure=entry.departure,
-                )
-            )
-    features.append(
-        _feature(
-            _line([positions[node] for node in plan.truck_route]),
-            "truck route",
-            makespan=subject.schedule.makespan,
-        )
-    )
-    for flight in subject.schedule.flights:
-        nodes = {
-            role: getattr(flight.sortie, role) for role in ("launch", "customer", "rendezvous")
-        }
-        line = _line([positions[node] for node in nodes.values()])
-        features.append(
-            _feature(
-                line,
-                "sortie",
-                **{role: names[node] for role, node in nodes.items()},
-                takeoff=flight.takeoff,
-                battery=flight.battery,
-            )
-        )
+    positions = positions_of(subject)
+    features = [*_stops(subject, positions), *_ways(subject, positions)]
     lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+
+
+def _on_the_clock(subject: Subject, **times: float | None) -> dict[str, str]:
+    known = subject.instance.day_start is not None
+    return {
+        f"{name}_clock": subject.moment(time)
+        for name, time in times.items()
+        if known and time is not None
+    }
+
+
+def _stops(subject: Subject, positions: list[Position]) -> Iterator[dict[str, Any]]:
+    seen = set()
+    for entry in entries_of(subject):
+        node = entry.node
+        if node in seen or entry.action in ("launch", "rendezvous"):
+            continue
+        seen.add(node)
+        times = {"arrival": entry.arrival, "departure": entry.departure}
+        delivers = entry.action == "deliver"
+        yield _feature(
+            {"type": "Point", "coordinates": positions[node]},
+            "customer" if delivers else "end" if node else "depot",
+            name=subject.names[node],
+            node=node,
+            access=ACCESS[subject.instance.access[node]],
+            served_by=entry.vehicle,
+            **times,
+            **({"truck": entry.truck + 1, "drone": entry.drone} if delivers else {}),
+            **({"window": subject.window(node)} if subject.window(node) else {}),
+            **_on_the_clock(subject, **times),
+        )
+
+
+def _ways(subject: Subject, positions: list[Position]) -> Iterator[dict[str, Any]]:
+    for truck, timeline in enumerate(subject.schedule.timelines):
+        stops, colours = timeline.route.truck_route, subject.colours(truck)
+        yield _feature(
+            _line([positions[node] for node in stops * (1 + (len(stops) == 1))]),
+            "truck route",
+            makespan=subject.schedule.makespan,
+            truck=truck + 1,
+            finish=timeline.finish,
+            stroke=colours[0],
+            **_on_the_clock(subject, finish=timeline.finish),
+        )
+        for flight in timeline.flights:
+            sortie = flight.sortie
+            yield _feature(
+                _line([position for position, _ in waypoints_of(subject, positions, sortie)]),
+                "sortie",
+                **{
+                    role: subject.names[getattr(sortie, role)]
+                    for role in ("launch", "customer", "rendezvous")
+                },
+                takeoff=flight.takeoff,
+                battery=flight.battery,
+                truck=truck + 1,
+                drone=sortie.drone,
+                stroke=colours[1],
+                **_on_the_clock(subject, takeoff=flight.takeoff),
+            )
 
 
 def _feature(geometry: dict[str, Any], kind: str, **properties: Any) -> dict[str, Any]:

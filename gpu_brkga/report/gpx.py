@@ -1,9 +1,11 @@
-"""GPX 1.1: a waypoint for each stop, and a route for the truck and for each sortie."""
+"""GPX 1.1: a waypoint for each stop, and a route for each truck and for each sortie."""
 
+from collections.abc import Iterable
 from xml.etree import ElementTree
 
-from gpu_brkga.report.geojson import positions_of
+from gpu_brkga.report.geojson import Position, positions_of, waypoints_of
 from gpu_brkga.report.subject import Subject
+from gpu_brkga.report.timetable import entries_of
 
 
 def gpx_text(subject: Subject) -> str:
@@ -12,25 +14,41 @@ def gpx_text(subject: Subject) -> str:
     )
     positions, names = positions_of(subject), subject.names
 
-    def add_point(parent: ElementTree.Element, tag: str, node: int) -> None:
-        longitude, latitude = positions[node]
+    deliveries = {entry.node: entry for entry in entries_of(subject) if entry.delivery is not None}
+
+    def add_point(
+        parent: ElementTree.Element, tag: str, position: Position, node: int | None
+    ) -> None:
+        longitude, latitude = position
         # The schema's longitudes stop short of 180, and its decimals have no exponent.
         longitude = -180 if round(longitude, 7) == 180 else longitude
-        point = ElementTree.SubElement(parent, tag, lat=f"{latitude:.7f}", lon=f"{longitude:.7f}")
-        ElementTree.SubElement(point, "name").text = names[node]
+        # A turn clears its zone by a millimetre, which seven decimals would lose.
+        digits = 9 if node is None else 7
+        point = ElementTree.SubElement(
+            parent, tag, lat=f"{latitude:.{digits}f}", lon=f"{longitude:.{digits}f}"
+        )
+        ElementTree.SubElement(point, "name").text = "Turn" if node is None else names[node]
+        if tag == "wpt" and node in deliveries:
+            entry = deliveries[node]
+            when = subject.moment(entry.delivery or 0)
+            ElementTree.SubElement(
+                point, "desc"
+            ).text = f"{subject.vehicle(entry.truck, entry.drone).title()} at {when}"
 
-    for node in range(len(names)):
-        add_point(root, "wpt", node)
-    routes = [("Truck", subject.plan.truck_route)]
-    routes += [
-        (f"Drone to {names[s.customer]}", [s.launch, s.customer, s.rendezvous])
-        for s in subject.plan.sorties
-    ]
-    for name, nodes in routes:
+    def add_route(name: str, waypoints: Iterable[tuple[Position, int | None]]) -> None:
         route = ElementTree.SubElement(root, "rte")
         ElementTree.SubElement(route, "name").text = name
-        for node in nodes:
-            add_point(route, "rtept", node)
+        for position, node in waypoints:
+            add_point(route, "rtept", position, node)
+
+    for node, position in enumerate(positions):
+        add_point(root, "wpt", position, node)
+    for truck, timeline in enumerate(subject.schedule.timelines):
+        stops = timeline.route.truck_route
+        add_route(subject.vehicle(truck).title(), ((positions[node], node) for node in stops))
+        for sortie in timeline.route.sorties:
+            name = f"{subject.vehicle(truck, sortie.drone).title()} to {names[sortie.customer]}"
+            add_route(name, waypoints_of(subject, positions, sortie))
     ElementTree.indent(root)
     return (
         f'<?xml version="1.0" encoding="UTF-8"?>\n'

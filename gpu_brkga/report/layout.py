@@ -1,11 +1,14 @@
 """Where to draw each node."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.plan import Sortie
 from gpu_brkga.model.travel import Floats
+from gpu_brkga.report.subject import Subject
 
 _MOST_LANDMARKS = 200
 
@@ -16,6 +19,33 @@ class Layout:
     aspect: float = 1.0  # how much longer a unit up is than a unit across
     axes: tuple[str, str] = ("x", "y")
     caption: str = ""
+    geographic: bool = False
+
+    def placed(self, coordinates: Floats) -> Floats:
+        """Where to draw other coordinates of the instance's kind."""
+        return _from_degrees(coordinates, self.points[0, 0]) if self.geographic else coordinates
+
+    def legs(self, subject: Subject, sortie: Sortie) -> tuple[Floats, Floats]:
+        """The drone's way out and its way back."""
+        out, back = (
+            np.vstack(
+                [self.points[start], self.placed(subject.bends(start, end)), self.points[end]]
+            )
+            for start, end in pairwise((sortie.launch, sortie.customer, sortie.rendezvous))
+        )
+        return out, back
+
+    def flight(self, subject: Subject, sortie: Sortie) -> Floats:
+        if subject.instance.airspace is None:
+            return self.points[[sortie.launch, sortie.customer, sortie.rendezvous]]
+        out, back = self.legs(subject, sortie)
+        return np.vstack([out, back[1:]])
+
+
+def _from_degrees(coordinates: Floats, middle: float) -> Floats:
+    """Measured from the depot, so that a route across the 180th meridian stays in one piece."""
+    latitude, longitude = coordinates.T
+    return np.column_stack([middle + (longitude - middle + 180) % 360 - 180, latitude])
 
 
 def layout_of(instance: Instance) -> Layout:
@@ -27,16 +57,14 @@ def layout_of(instance: Instance) -> Layout:
         )
     if not instance.geographic:
         return Layout(instance.coordinates)
-    latitude, longitude = instance.coordinates.T
-    # Measured from the depot, so that a route across the 180th meridian stays in one piece.
-    longitude = longitude[0] + (longitude - longitude[0] + 180) % 360 - 180
-    aspect = 1 / max(np.cos(np.radians(latitude.mean())), 0.05)
-    return Layout(np.column_stack([longitude, latitude]), aspect, ("longitude", "latitude"))
+    points = _from_degrees(instance.coordinates, instance.coordinates[0, 1])
+    aspect = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.05)
+    return Layout(points, aspect, ("longitude", "latitude"), geographic=True)
 
 
 def _from_times(instance: Instance) -> Floats:
     """Classical multidimensional scaling on landmarks (de Silva and Tenenbaum, 2004)."""
-    nodes = np.arange(instance.customers + 1)
+    nodes = np.arange(len(instance.access))
     landmarks = nodes[:: -(-len(nodes) // _MOST_LANDMARKS)]
     times = np.full((len(landmarks), len(nodes)), np.inf)
     for vehicle in (instance.truck, instance.drone or instance.truck):

@@ -11,7 +11,7 @@ from gpu_brkga.report.subject import Subject
 from gpu_brkga.storage import replacing, require_writable
 
 FIGURES = ("all", "route", "timeline", "convergence")
-_ENDINGS = (".json", ".csv", ".png", ".svg", ".html", ".geojson", ".gpx")
+_ENDINGS = (".json", ".csv", ".xlsx", ".png", ".svg", ".html", ".geojson", ".gpx")
 
 
 class Look(NamedTuple):
@@ -37,6 +37,8 @@ def require_output(path: Path, instance: Instance, look: Look) -> None:
         )
     if ending in (".png", ".svg"):
         require_extra("plot", f"writing {path}")
+    if ending == ".xlsx":
+        require_extra("xlsx", f"writing {path}")
     if ending == ".html" and instance.geographic:
         require_extra("map", f"writing {path}")
         from gpu_brkga.report.tiles import tiles_for
@@ -64,6 +66,10 @@ def _content(ending: str, subject: Subject, look: Look) -> str | bytes:
 
         # Excel reads accents right only after a byte-order mark.
         return csv_text(subject).encode("utf-8-sig")
+    if ending == ".xlsx":
+        from gpu_brkga.report.workbook import workbook_bytes
+
+        return workbook_bytes(subject)
     if ending == ".html":
         from gpu_brkga.report.page import page_text
 

@@ -1,92 +1,142 @@
-"""An HTML page: the route drawn, and on a map too if tiles load; a summary; the timetable."""
+"""An HTML page: the routes drawn, and on a map too if tiles load; a summary; the timetable."""
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any
 
-from gpu_brkga.report.drawing import numbered_stops, svg_of
-from gpu_brkga.report.layout import layout_of
-from gpu_brkga.report.subject import DEPOT_COLOUR, DRONE_COLOUR, TRUCK_COLOUR, Subject
+import numpy as np
+
+from gpu_brkga.report.drawing import Canvas, numbered_stops, svg_of
+from gpu_brkga.report.subject import DEPOT_COLOUR, ZONE_COLOUR, Subject
+from gpu_brkga.report.summary import distance_note, saving_text, summary_rows
 from gpu_brkga.report.tiles import Tiles, tiles_for
-from gpu_brkga.report.timetable import HEADINGS, display_row, entries_of
-
-_COLOURS = {"truck": TRUCK_COLOUR, "drone": DRONE_COLOUR, "depot": DEPOT_COLOUR}
+from gpu_brkga.report.timetable import Entry, display_row, entries_of, headings_of
+from gpu_brkga.report.tracks import tracks_of
 
 
 def page_text(subject: Subject, source: str | None, credit: str | None) -> str:
-    """folium makes the map, but sees none of the user's text: it would run that as a template."""
-    entries = entries_of(subject)
+    instance, canvas = subject.instance, Canvas(subject)
+    entries, (titles, *trucks) = entries_of(subject), summary_rows(subject)
     rows = [display_row(subject, entry) for entry in entries]
-    notes: dict[int, list[str]] = defaultdict(list)
-    for entry, (vehicle, _, action, *times) in zip(entries, rows, strict=True):
-        details = (
-            f"{heading.lower()} {time}"
-            for heading, time in zip(HEADINGS[3:], times, strict=True)
-            if time
-        )
-        notes[entry.node].append(f"{vehicle.title()}, {action}: {', '.join(details)}")
-    return Template(
-        files(__package__).joinpath("page.html").read_text(encoding="utf-8")
-    ).substitute(
-        _COLOURS,
-        **_map_parts(
-            subject, notes, tiles_for(source, credit) if subject.instance.geographic else None
-        ),
+    tiles = tiles_for(source, credit) if instance.geographic else None
+    data = {
+        "tracks": tracks_of(subject, canvas),
+        "makespan": subject.schedule.makespan,
+        "start": instance.day_start,
+        "unit": instance.units.time,
+        "map": tiles and _map_data(subject, canvas, tiles, entries, rows),
+    }
+    saving, (truck_colour, drone_colour) = saving_text(subject), subject.colours(0)
+    remarks = (saving and f"With no drones: {saving}", distance_note(subject))
+    return Template(_resource("page.html")).substitute(
+        _map_parts(canvas, tiles),
         title=escape(subject.title),
         headline=subject.headline,
-        drawing=svg_of(subject),
-        headings="".join(f"<th>{heading}</th>" for heading in HEADINGS),
-        rows="\n".join(
-            f'<tr class="{row[0]}">{"".join(f"<td>{escape(cell)}</td>" for cell in row)}</tr>'
-            for row in rows
+        remarks=" ".join(f"{remark}." for remark in remarks if remark),
+        truck=truck_colour if len(trucks) < 2 else DEPOT_COLOUR,
+        drone=drone_colour if len(trucks) < 2 else DEPOT_COLOUR,
+        zone=ZONE_COLOUR,
+        zone_key='<span class="key zone"></span> no-fly zone' * bool(instance.airspace),
+        choices="".join(
+            f'<option value="{at}">Truck {at + 1}</option>' for at in range(len(trucks))
         ),
+        chooser="hidden" * (len(trucks) < 2),
+        drawing=svg_of(subject, canvas),
+        truck_headings=_cells("th", titles),
+        trucks="\n".join(
+            f'<tr data-truck="{at}" style="--colour: {subject.colours(at)[0]}">'
+            f"{_cells('td', row)}</tr>"
+            for at, row in enumerate(trucks)
+        ),
+        headings=_cells("th", headings_of(subject)),
+        rows="\n".join(
+            f'<tr class="{entry.vehicle}" data-truck="{entry.truck}">{_cells("td", row)}</tr>'
+            for entry, row in zip(entries, rows, strict=True)
+        ),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        script=_resource("page.js"),
     )
 
 
-def _map_parts(
-    subject: Subject, notes: dict[int, list[str]], tiles: Tiles | None
-) -> dict[str, str]:
+def _resource(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _cells(tag: str, texts: Sequence[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _map_data(
+    subject: Subject, canvas: Canvas, tiles: Tiles, entries: list[Entry], rows: list[list[str]]
+) -> dict[str, Any]:
+    def degrees(points: np.ndarray) -> list[list[float]]:
+        return points[:, ::-1].round(7).tolist()
+
+    notes: dict[int, list[str]] = defaultdict(list)
+    trucks: dict[int, int] = {}
+    colours, titles = {}, headings_of(subject)[3:]
+    for entry, (vehicle, _, action, *cells) in zip(entries, rows, strict=True):
+        details = (
+            f"{title.lower()} {cell}" for title, cell in zip(titles, cells, strict=True) if cell
+        )
+        notes[entry.node].append(f"{vehicle.title()}, {action}: {', '.join(details)}")
+        if action == "deliver":
+            trucks[entry.node] = entry.truck
+            colours[entry.node] = subject.colours(entry.truck)[bool(entry.drone)]
+    layout, numbers, airspace = canvas.layout, numbered_stops(subject), subject.instance.airspace
+    return {
+        "tiles": tiles._asdict(),
+        "scale": canvas.scale.tolist(),
+        "offset": canvas.offset.tolist(),
+        "zoneColour": ZONE_COLOUR,
+        "zones": [
+            [degrees(layout.placed(ring)) for ring in rings]
+            for rings in (airspace.zones if airspace else [])
+        ],
+        "routes": [
+            {
+                "colours": subject.colours(truck),
+                "drive": degrees(layout.points[timeline.route.truck_route]),
+                "flights": [
+                    degrees(canvas.flights[one.customer]) for one in timeline.route.sorties
+                ],
+            }
+            for truck, timeline in enumerate(subject.schedule.timelines)
+        ],
+        "stops": [
+            [
+                place,
+                colours.get(node, DEPOT_COLOUR),
+                subject.names[node],
+                notes[node],
+                numbers.get(node),
+                trucks.get(node),
+            ]
+            for node, place in enumerate(degrees(layout.points))
+        ],
+    }
+
+
+def _map_parts(canvas: Canvas, tiles: Tiles | None) -> dict[str, str]:
+    """folium makes the map, but sees none of the user's text: it would run that as a template."""
     if tiles is None:
-        return {
-            "map_head": "",
-            "map_body": "",
-            "map_script": "",
-            "map_name": "null",
-            "map_data": "{}",
-        }
+        return {"map_head": "", "map_body": "", "map_script": "", "map_name": "null"}
     import folium
 
-    places, plan = layout_of(subject.instance).points[:, ::-1], subject.plan
+    places = canvas.layout.points[:, ::-1]
     chart = folium.Map(tiles=None, max_zoom=19, control_scale=True, prefer_canvas=len(places) > 500)
     # Leaflet alone: the page needs none of the other libraries that folium would fetch.
     chart.default_js = [link for link in chart.default_js if link[0] == "leaflet"]
     chart.default_css = [link for link in chart.default_css if link[0] == "leaflet_css"]
-    weight = 3 if len(places) < 500 else 1.5
-    folium.PolyLine(places[plan.truck_route].tolist(), color=TRUCK_COLOUR, weight=weight).add_to(
-        chart
-    )
-    if plan.sorties:
-        flights = places[[[s.launch, s.customer, s.rendezvous] for s in plan.sorties]].tolist()
-        folium.PolyLine(flights, color=DRONE_COLOUR, weight=weight, dash_array="6 6").add_to(chart)
     chart.fit_bounds(
         [places.min(axis=0).tolist(), places.max(axis=0).tolist()], padding=(20, 20), max_zoom=17
     )
     root = chart.get_root()
     root.render()
-    colours = {0: DEPOT_COLOUR} | {sortie.customer: DRONE_COLOUR for sortie in plan.sorties}
-    numbers = numbered_stops(plan)
-    stops = [
-        [
-            place,
-            colours.get(node, TRUCK_COLOUR),
-            subject.names[node],
-            notes[node],
-            numbers.get(node),
-        ]
-        for node, place in enumerate(places.tolist())
-    ]
     return {
         # Deferred, so that a script that hangs cannot hold up the drawing.
         "map_head": root.header.render()
@@ -95,5 +145,4 @@ def _map_parts(
         "map_body": root.html.render(),
         "map_script": root.script.render(),
         "map_name": chart.get_name(),
-        "map_data": json.dumps({"stops": stops, "tiles": tiles._asdict()}).replace("<", "\\u003c"),
     }

@@ -1,15 +1,26 @@
 """What every report is about, and the words that they share."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from gpu_brkga.model.clock import clock_text
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan
-from gpu_brkga.model.replay import Schedule, replay
+from gpu_brkga.model.plan import Plan, Sortie
+from gpu_brkga.model.replay import replay
+from gpu_brkga.model.schedule import Schedule
+from gpu_brkga.model.travel import Floats
 from gpu_brkga.text import printable
 
 TRUCK_COLOUR, DRONE_COLOUR, DEPOT_COLOUR = "#0b5fa5", "#d95f02", "#222222"
+ZONE_COLOUR = "#c62828"
+_FLEET_COLOURS = (
+    *(TRUCK_COLOUR, "#e07b00", "#1b8a5a", "#8e44ad", "#17a2c4"),
+    *("#8c564b", "#d6479a", "#8a9a00", "#5f6b76", "#1a237e"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +43,50 @@ class Subject:
     def title(self) -> str:
         return printable(self.instance.name)
 
+    @cached_property
+    def sorties(self) -> list[Sortie]:
+        return [sortie for timeline in self.schedule.timelines for sortie in timeline.route.sorties]
+
+    @property
+    def has_fleet(self) -> bool:
+        """Whether trucks need numbers."""
+        return self.instance.fleet.trucks > 1
+
+    def colours(self, truck: int) -> tuple[str, str]:
+        """Of a truck, counted from 0, and of its drones."""
+        own = _FLEET_COLOURS[truck % len(_FLEET_COLOURS)]
+        return (own, own) if len(self.schedule.timelines) > 1 else (TRUCK_COLOUR, DRONE_COLOUR)
+
+    def vehicle(self, truck: int, drone: int | None = None) -> str:
+        """Such as "drone 2.1", for the first of the second truck."""
+        numbers = [truck + 1] * self.has_fleet + [drone] * bool(
+            drone and self.instance.fleet.drones > 1
+        )
+        return f"{'drone' if drone else 'truck'} {'.'.join(map(str, numbers))}".strip()
+
+    def bends(self, start: int, end: int) -> Floats:
+        """The coordinates where a drone turns on its way between two nodes."""
+        airspace = self.instance.airspace
+        return airspace.bends(start, end) if airspace else np.zeros((0, 2))
+
+    def moment(self, time: float, *, exact: bool = True) -> str:
+        """The time of day, if the start is known."""
+        start = self.instance.day_start
+        if start is None:
+            return self.clock(time)
+        return clock_text(start + time * (self.instance.units.time or 1), exact=exact)
+
+    def window(self, node: int) -> str:
+        hours = self.instance.hours
+        opens, closes = hours.opens[node], hours.closes[node]
+        if closes == math.inf:
+            return f"from {self.moment(opens, exact=False)}" * bool(opens)
+        closing = self.moment(closes, exact=False)
+        return f"{self.moment(opens, exact=False)}-{closing}" if opens else f"by {closing}"
+
+    def weight(self, weight: float) -> str:
+        return f"{round(weight, 3):zg} {self.instance.units.weight_symbol}".strip()
+
     def clock(self, time: float) -> str:
         """h:mm:ss where the unit of time is known."""
         if self.instance.units.time is None:
@@ -47,7 +102,17 @@ class Subject:
 
     @property
     def headline(self) -> str:
-        sorties, customers = len(self.plan.sorties), self.instance.customers
+        sorties, customers = len(self.sorties), self.instance.customers
         served = f"{customers:,} customer{'s' * (customers != 1)}"
         flown = f"{sorties:,} by drone" if self.instance.drone else "no drone"
-        return f"{served}, {flown}, makespan {self.duration(self.plan.makespan)}"
+        count, schedule = len(self.schedule.timelines), self.schedule
+        parts = [
+            served,
+            f"{count:,} truck{'s' * (count != 1)}" * self.has_fleet,
+            flown,
+            f"cost {schedule.cost:.6g}" * (self.instance.fleet.objective == "cost"),
+            f"makespan {self.duration(self.plan.makespan)}",
+            f"done at {self.moment(schedule.makespan, exact=False)}"
+            * (self.instance.day_start is not None),
+        ]
+        return ", ".join(filter(None, parts))

@@ -2,85 +2,159 @@
 
 import csv
 import io
-from collections import defaultdict
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from gpu_brkga.model.schedule import Timeline
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.text import as_text_cell
 
-HEADINGS = ("Vehicle", "Stop", "Action", "Arrival", "Departure", "Wait", "Battery")
+_TIMES = ("Arrival", "Departure", "Wait", "Battery")
 
 
 class Entry(NamedTuple):
-    """A wait is for the other vehicle. The battery is the endurance that a sortie has used."""
+    """A wait is for a vehicle or a window. The battery is the endurance that a sortie used."""
 
-    vehicle: str
+    truck: int  # from 0
+    drone: int | None
     node: int
     action: str
     arrival: float | None
     departure: float | None
     wait: float | None = None
     battery: float | None = None
+    delivery: float | None = None  # when it starts
+    load: float | None = None  # of the truck as it leaves
+
+    @property
+    def vehicle(self) -> str:
+        return "drone" if self.drone else "truck"
+
+    @property
+    def times(self) -> tuple[float | None, ...]:
+        return self.arrival, self.departure, self.wait, self.battery
 
 
 def entries_of(subject: Subject) -> list[Entry]:
-    """The truck's stops in order, each followed by what the drone does there or from there."""
-    schedule, route = subject.schedule, subject.plan.truck_route
-    by_stop: dict[int, list[Entry]] = defaultdict(list)
-    for flight in schedule.flights:
-        sortie = flight.sortie
-        wait = max(0.0, flight.end - subject.instance.rules.recovery_time - flight.back)
-        by_stop[sortie.launch_stop] += [
-            Entry("drone", sortie.launch, "launch", None, flight.takeoff),
-            Entry("drone", sortie.customer, "deliver", flight.arrival, flight.departure),
-        ]
-        by_stop[sortie.rendezvous_stop].append(
-            Entry("drone", sortie.rendezvous, "rendezvous", flight.back, None, wait, flight.battery)
+    """Each truck's stops in order, each followed by what the drones do there or from there."""
+    timelines = enumerate(subject.schedule.timelines)
+    return [entry for truck, timeline in timelines for entry in _entries(subject, truck, timeline)]
+
+
+def _entries(subject: Subject, truck: int, timeline: Timeline) -> Iterator[Entry]:
+    instance, route = subject.instance, timeline.route
+    flights = {flight.sortie.customer: flight for flight in timeline.flights}
+    weights = np.zeros(len(instance.access)) if instance.weights is None else instance.weights
+    load, launched = timeline.load, set()
+    times = (timeline.arrivals, timeline.departures, timeline.waits, timeline.deliveries)
+    rows = zip(route.truck_route, route.tasks, np.column_stack(times).tolist(), strict=True)
+    for stop, (node, tasks, (arrival, departure, wait, delivery)) in enumerate(rows):
+        flown = []
+        for task in tasks:
+            load -= weights[task] * (task not in launched)
+            if task == node:
+                continue
+            flight = flights[task]
+            drone = flight.sortie.drone
+            if task in launched:
+                hovered = max(0.0, flight.end - instance.rules.recovery_time - flight.back)
+                flown.append(
+                    Entry(
+                        truck, drone, node, "rendezvous", flight.back, None, hovered, flight.battery
+                    )
+                )
+            else:
+                launched.add(task)
+                flown += [
+                    Entry(truck, drone, node, "launch", None, flight.takeoff),
+                    Entry(
+                        truck,
+                        drone,
+                        task,
+                        "deliver",
+                        flight.arrival,
+                        flight.departure,
+                        delivery=flight.arrival,
+                    ),
+                ]
+        action = "deliver" if node in tasks else "finish" if stop else "start"
+        yield Entry(
+            truck,
+            None,
+            node,
+            action,
+            arrival,
+            departure,
+            wait,
+            delivery=delivery if node in tasks else None,
+            load=None if instance.weights is None else max(float(load), 0.0),
         )
-    entries = []
-    for stop, node in enumerate(route):
-        action = "deliver" if node else "finish" if stop else "start"
-        entries.append(
-            Entry(
-                "truck",
-                node,
-                action,
-                schedule.arrivals[stop],
-                schedule.departures[stop],
-                schedule.waits[stop],
-            )
-        )
-        entries += by_stop[stop]
-    return entries
+        yield from flown
+
+
+def headings_of(subject: Subject) -> list[str]:
+    instance = subject.instance
+    extras = ["Window"] * bool(instance.windows) + ["Load"] * (instance.weights is not None)
+    return ["Vehicle", "Stop", "Action", *_TIMES, *extras]
 
 
 def display_row(subject: Subject, entry: Entry) -> list[str]:
-    """The cells under HEADINGS."""
-    times = ["" if time is None else subject.clock(time) for time in entry[3:]]
+    """The cells under the headings."""
+    shows = (subject.moment, subject.moment, subject.clock, subject.clock)
+    cells = [
+        "" if time is None else show(time) for show, time in zip(shows, entry.times, strict=True)
+    ]
     if entry.battery is not None and (share := _battery_share(subject, entry)):
-        times[-1] += f" ({share:.0f}%)"
-    return [entry.vehicle, subject.names[entry.node], entry.action, *times]
+        cells[-1] += f" ({share:.0f}%)"
+    if subject.instance.windows:
+        cells.append(subject.window(entry.node) * (entry.action == "deliver"))
+    if subject.instance.weights is not None:
+        cells.append("" if entry.load is None else subject.weight(entry.load))
+    return [
+        subject.vehicle(entry.truck, entry.drone),
+        subject.names[entry.node],
+        entry.action,
+        *cells,
+    ]
 
 
 def csv_text(subject: Subject) -> str:
     """Times are plain numbers in the instance's unit, which the headings name."""
-    symbol = subject.instance.units.time_symbol
-    timed = [f"{name}_{symbol}".rstrip("_") for name in ("arrival", "departure", "wait", "battery")]
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["vehicle", "stop", "node", "action", *timed, "battery_percent"])
-    for entry in entries_of(subject):
-        figures = [
-            "" if value is None else round(value, 6)
-            for value in (*entry[3:], _battery_share(subject, entry))
+    instance, text = subject.instance, io.StringIO()
+    clocked = ["arrival", "departure", "delivery", "window_open", "window_close"] * (
+        instance.day_start is not None
+    )
+
+    def titled(symbol: str, *names: str) -> list[str]:
+        return [f"{name.lower()}_{symbol}".rstrip("_") for name in names]
+
+    time, writer = instance.units.time_symbol, csv.writer(text)
+    writer.writerow(
+        [
+            *("vehicle", "stop", "node", "action", *titled(time, *_TIMES), "battery_percent"),
+            *("truck", "drone", *titled(time, "delivery", "window_open", "window_close")),
+            *titled(instance.units.weight_symbol, "weight", "load"),
+            *titled("clock", *clocked),
         ]
+    )
+    for entry in entries_of(subject):
+        node, delivers = entry.node, entry.action == "deliver"
+        ends = (instance.hours.opens[node], instance.hours.closes[node])
+        window = [end if delivers and 0 < end < math.inf else None for end in ends]
+        weight = instance.weights[node] if delivers and instance.weights is not None else None
+        figures = (
+            *(*entry.times, _battery_share(subject, entry), entry.truck + 1, entry.drone),
+            *(entry.delivery, *window, weight, entry.load),
+        )
+        moments = (entry.arrival, entry.departure, entry.delivery, *window)[: len(clocked)]
         writer.writerow(
             [
-                entry.vehicle,
-                as_text_cell(subject.names[entry.node]),
-                entry.node,
-                entry.action,
-                *figures,
+                *(entry.vehicle, as_text_cell(subject.names[node]), node, entry.action),
+                *("" if value is None else round(value, 6) for value in figures),
+                *("" if value is None else subject.moment(value) for value in moments),
             ]
         )
     return text.getvalue()

@@ -5,8 +5,9 @@ from typing import NamedTuple, Protocol
 from gpu_brkga.devices.backend import Backend
 from gpu_brkga.devices.forecast import Workload
 from gpu_brkga.engine.evolution import Search
+from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
-from gpu_brkga.prepare.ticks import TickProblem
+from gpu_brkga.model.plan import Plan
 from gpu_brkga.search.settings import Settings
 
 
@@ -22,11 +23,30 @@ class Share(NamedTuple):
 ALONE = Share()
 
 
+class Encoding(Protocol):
+    """What the chromosomes for one instance stand for. It is quick to make."""
+
+    @property
+    def genes(self) -> int: ...
+
+    def keys_for(self, plan: Plan) -> Keys: ...
+
+    def plan_of(self, keys: Keys | None, decoder: str) -> Plan | None:
+        """None if it is not legal. With no keys, a rough plan that needs no search."""
+
+    def why_not(self, keys: Keys | None) -> str:
+        """Why these keys give no plan."""
+
+
 class Algorithm(Protocol):
     """An algorithm that is prepared for one instance. It holds no device, so it can travel."""
 
     @property
-    def problem(self) -> TickProblem: ...
+    def genes(self) -> int: ...
+
+    @property
+    def cost_scale(self) -> float:
+        """A legal plan's cost for each unit of its objective."""
 
     def workload(self, settings: Settings, generations: float) -> Workload:
         """What that many generations take on a CPU. They may be infinitely many."""

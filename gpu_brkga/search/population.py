@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_brkga.devices.device import Call, Device, Dispatch, on_device, pack
+from gpu_brkga.devices.device import Call, Device, Dispatch, on_device, pack, run_once
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Array, Generation, Keys
 
@@ -21,7 +21,7 @@ class DevicePopulation:
 
     @staticmethod
     def bytes_for(rows: int, genes: int) -> int:
-        return (rows + 1) * (8 * (genes + 2) + 56)
+        return (rows + 1) * (8 * (genes + 2) + 64)
 
     def __init__(self, device: Device, breeding: Breeding, genes: int) -> None:
         self.breeding = breeding
@@ -40,6 +40,7 @@ class DevicePopulation:
             {"rows": places, "scores": device.empty((rows,), np.int64)}
             for places in (self.ranking, device.empty((rows,), np.int32))
         ]
+        self._scores = device.empty((rows,), np.int64)
         self._best = on_device(device, np.full(2, WORST_COST, dtype=np.int64))
         device.upload(self.keys[rows], np.zeros(genes, dtype=np.float32))
         self._started = False
@@ -102,6 +103,14 @@ class DevicePopulation:
         self._started, self.side = True, 1 - self.side
         self.incumbent_cost, leader = self.device.download(self._best).tolist()
         return int(leader)
+
+    def commit_families(self, families: int) -> int:
+        """As `commit`, but each family keeps one elite. See select_survivors.cu."""
+        rows, elites = self.breeding.population, self.breeding.elite_count
+        arguments = {"costs": self._draft_costs, "scores": self._scores, "population": rows}
+        arguments.update(elites=elites, families=families)
+        run_once(self.device, Dispatch("select_survivors", elites, 0.01 * rows), arguments)
+        return self.commit(self._scores)
 
     def incumbent(self) -> Keys:
         return self.device.download(self.keys[self.breeding.population])

@@ -4,15 +4,16 @@ import os
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Stopping
+from gpu_brkga.errors import InputError
+from gpu_brkga.model.features import fleet_features, needs_fleet_search
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.ticks import Watch
-from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.algorithm import Algorithm, Encoding
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.memetic.sizing import default_time_limit
+from gpu_brkga.search.orders import OrderEncoding
 from gpu_brkga.search.plain.algorithm import PlainAlgorithm
 from gpu_brkga.search.plain.parameters import PAPER_LIMITS
 from gpu_brkga.search.settings import Settings
@@ -45,16 +46,42 @@ def with_default_limits(stopping: Stopping, preset: str | None, customers: int) 
     return replace(stopping, time_limit=default_time_limit(customers))
 
 
+def encoding_for(instance: Instance) -> Encoding:
+    if not needs_fleet_search(instance):
+        return OrderEncoding(instance)
+    from gpu_brkga.search.fleet.encoding import FleetEncoding
+
+    return FleetEncoding.of(instance)
+
+
+def require_modelled(instance: Instance, settings: Settings) -> None:
+    """Refuse settings that only the search for one truck has."""
+    asked = {
+        "--preset paper": settings.preset == "paper",
+        "--no-improve": not settings.improve,
+        "--decoder greedy": settings.decoder == "greedy",
+    }
+    flag = next((flag for flag, given in asked.items() if given), None)
+    if flag and (features := fleet_features(instance)):
+        raise InputError(f"{flag} does not model {features[0]}: leave it out")
+
+
 def algorithm_for(
-    instance: Instance,
-    nodes: np.ndarray,
+    encoding: Encoding,
     settings: Settings,
     watch: Watch,
     start: Keys | None = None,
     parameters: Any = None,
 ) -> Algorithm:
-    """`nodes` is the numbering, and `parameters` replace the algorithm's own tuned figures."""
-    return _kind_for(settings).prepared(instance, nodes, settings, watch, start, parameters)
+    """`parameters` replace the algorithm's own tuned figures."""
+    if isinstance(encoding, OrderEncoding):
+        kind = _kind_for(settings)
+        return kind.prepared(encoding.instance, encoding.nodes, settings, watch, start, parameters)
+    from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
+    from gpu_brkga.search.fleet.encoding import FleetEncoding
+
+    assert isinstance(encoding, FleetEncoding)
+    return FleetAlgorithm.prepared(encoding, watch, start, parameters)
 
 
 def _kind_for(settings: Settings) -> type[MemeticAlgorithm | PlainAlgorithm]:

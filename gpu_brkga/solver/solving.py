@@ -15,18 +15,22 @@ from gpu_brkga.engine.evolution import (
     Statistics,
     run,
 )
-from gpu_brkga.engine.population import WORST_COST
+from gpu_brkga.engine.population import WORST_COST, Keys
 from gpu_brkga.engine.stopping import INTERRUPT, Abandoned, Clock
 from gpu_brkga.errors import BackendError, Interrupted, NoPlanError
 from gpu_brkga.extras import require_extra
-from gpu_brkga.model.assignment import assign
+from gpu_brkga.model.feasibility import require_feasible
+from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.instance import Instance, fingerprint
 from gpu_brkga.model.plan import Plan
-from gpu_brkga.model.reach import require_reachable
-from gpu_brkga.model.replay import as_initial
-from gpu_brkga.prepare.numbering import customers_of, keys_for, rough_tour
+from gpu_brkga.model.replay import as_initial, objective_of
 from gpu_brkga.search.algorithm import Algorithm
-from gpu_brkga.search.presets import algorithm_for, with_default_limits
+from gpu_brkga.search.presets import (
+    algorithm_for,
+    encoding_for,
+    require_modelled,
+    with_default_limits,
+)
 from gpu_brkga.solver.checkpointing import CheckpointStore
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import Result
@@ -34,7 +38,7 @@ from gpu_brkga.version import VERSION
 
 # What the final split and replay take, which the search must leave time for.
 _FINISHING_SECONDS_PER_CUSTOMER = 1.5e-5
-# How far a cost in ticks may be from the makespan, as a fraction.
+# How far a cost in ticks may be from the objective, as a fraction.
 _TICK_ERROR = 1e-4
 
 
@@ -52,17 +56,25 @@ def solve_request(instance: Instance, request: Request, clock: Clock | None = No
     return result
 
 
+def _as_json(figures: Any) -> dict[str, Any]:
+    return {name: None if value == math.inf else value for name, value in asdict(figures).items()}
+
+
 class _Run:
     def __init__(self, instance: Instance, request: Request, clock: Clock) -> None:
         self._instance, self._request, self._clock = instance, request, clock
         self.failure: BackendError | None = None  # what ended the search early
-        require_reachable(instance)
+        require_feasible(instance)
         self._initial = request.initial and as_initial(instance, request.initial)
         self._fingerprint = fingerprint(instance) if request.fingerprinted else ""
         self._store = CheckpointStore(
             request.checkpointing, self._fingerprint, instance.name, request.notify
         )
-        self._settings, self._snapshots = self._store.opening(request.settings, instance.customers)
+        self._encoding = encoding_for(instance)
+        self._settings, self._snapshots = self._store.opening(
+            request.settings, self._encoding.genes
+        )
+        require_modelled(instance, self._settings)
         self._stopping = with_default_limits(
             request.stopping, self._settings.preset, instance.customers
         )
@@ -70,13 +82,11 @@ class _Run:
         clock.reserve(
             _FINISHING_SECONDS_PER_CUSTOMER * instance.customers / (1 if instance.drone else 10)
         )
-        self._nodes = rough_tour(instance)
         self._outcome: dict[str, Any] = {"generations": 0, "stopped_by": "no choice"}
         self._history: list[Statistics] = []
-        # The best order so far. Until the search has one, it is the rough tour.
-        self._order: list[int] = self._nodes[1:].tolist()
+        self._best: Keys | None = None
         for snapshot in sorted(self._snapshots, key=lambda snapshot: snapshot.progress.cost)[:1]:
-            self._order = customers_of(self._nodes, snapshot.generation.keys[-1])
+            self._best = snapshot.generation.keys[-1]
 
     def solve(self) -> Result:
         request = self._request
@@ -85,13 +95,12 @@ class _Run:
                 self._search(stack)
             except Abandoned:
                 self._outcome["stopped_by"] = self._clock.alarm()
-        legal = [plan for plan in (self._plan_of(self._order), self._initial) if plan]
+        legal = [plan for plan in (self._plan_of(self._best), self._initial) if plan]
         if not legal:
             if self._outcome["stopped_by"] == INTERRUPT:
                 raise KeyboardInterrupt
             raise self.failure or NoPlanError(
-                "no legal plan was found: the drone-only customers or the missing roads may leave "
-                "none, or the search may need more time"
+                f"no legal plan was found: {self._encoding.why_not(self._best)}"
             )
         record = {
             "backend": request.choice.backend,
@@ -99,14 +108,14 @@ class _Run:
             "seconds": round(self._clock.seconds, 3),
             **self._settings.given(),
             "limits": self._stopping.given(),
-            "rules": {
-                name: None if value == math.inf else value
-                for name, value in asdict(self._instance.rules).items()
-            },
+            "rules": _as_json(self._instance.rules),
+            **(
+                {} if self._instance.fleet == Fleet() else {"fleet": _as_json(self._instance.fleet)}
+            ),
             "instance": self._fingerprint,
             "version": VERSION,
         }
-        return Result(min(legal, key=lambda plan: plan.makespan), record, self._history)
+        return Result(min(legal, key=partial(objective_of, self._instance)), record, self._history)
 
     def _search(self, stack: ExitStack) -> None:
         request = self._request
@@ -125,7 +134,7 @@ class _Run:
         else:
             evolution = self._set_up_islands(stack)
         observers = Observers(
-            self._makespan_of,
+            self._objective_of,
             partial(self._on_target, evolution),
             request.callback,
             self._store.saver(self._settings),
@@ -146,14 +155,13 @@ class _Run:
         if observers.save:
             self._outcome["saved"] = self._store.saved
         if evolution.progress.cost < WORST_COST:
-            self._order = customers_of(self._nodes, evolution.incumbent())
+            self._best = evolution.incumbent()
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        start = keys_for(self._nodes, self._initial) if self._initial else None
+        start = self._encoding.keys_for(self._initial) if self._initial else None
         return algorithm_for(
-            self._instance,
-            self._nodes,
+            self._encoding,
             self._settings,
             self._clock.watch,
             start,
@@ -193,16 +201,16 @@ class _Run:
         self._outcome.update(about, workers=cluster.workers)
         return ring
 
-    def _plan_of(self, order: list[int]) -> Plan | None:
-        return assign(self._instance, order, self._settings.decoder or "split")
+    def _plan_of(self, keys: Keys | None) -> Plan | None:
+        return self._encoding.plan_of(keys, self._settings.decoder or "split")
 
-    def _makespan_of(self, cost: int) -> float:
-        return math.inf if cost == WORST_COST else cost / self._algorithm.problem.scale
+    def _objective_of(self, cost: int) -> float:
+        return math.inf if cost == WORST_COST else cost / self._algorithm.cost_scale
 
     def _on_target(self, evolution: Evolution) -> bool:
         target = self._stopping.target
         assert target is not None
-        if self._makespan_of(evolution.progress.cost) > target * (1 + _TICK_ERROR):
+        if self._objective_of(evolution.progress.cost) > target * (1 + _TICK_ERROR):
             return False
-        plan = self._plan_of(customers_of(self._nodes, evolution.incumbent()))
-        return plan is not None and plan.makespan <= target * (1 + 1e-12)
+        plan = self._plan_of(evolution.incumbent())
+        return plan is not None and objective_of(self._instance, plan) <= target * (1 + 1e-12)

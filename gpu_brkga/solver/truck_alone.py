@@ -1,20 +1,22 @@
-"""The truck's own best tour, against which a plan's saving is told."""
+"""The trucks' best plan with no drones, against which a plan's saving is told."""
 
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.errors import InputError, NoPlanError
+from gpu_brkga.model.feasibility import require_feasible
+from gpu_brkga.model.features import fleet_features, needs_fleet_search
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.reach import require_reachable
+from gpu_brkga.model.replay import objective_of
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
 
-_GENERATIONS = 4
+_GENERATIONS, _UNTIMED_EFFORT = 4, 100
 
 
 def truck_can_serve_all(instance: Instance) -> bool:
     try:
-        require_reachable(instance.with_options(no_drone=True))
+        require_feasible(instance.with_options(no_drone=True))
     except InputError:
         return False
     return True
@@ -24,20 +26,23 @@ def seconds_for(instance: Instance, time_limit: float | None) -> float | None:
     """The part of a time limit that the comparison takes."""
     if not (time_limit and instance.drone):
         return None
+    if fleet_features(instance):
+        return min(0.08 * time_limit, 0.05 + instance.customers / 400)
     return min(0.1 * time_limit, 0.05 + instance.customers / 2000, 2 + instance.customers / 20_000)
 
 
 def truck_alone(
     instance: Instance, choice: Choice, seconds: float | None, clock: Clock
 ) -> float | None:
-    """The best tour of a short search, or None if that ended too soon for a fair figure."""
+    """The objective after a short search, or None if that ended too soon for a fair figure."""
     # The founding alone solves a tiny tour, and takes long enough on a large one.
     generations = _GENERATIONS if 15 < instance.customers < 2000 else 1
-    request = Request(
-        Settings(seed=0, population=4), Stopping(seconds, generations), choice, fingerprinted=False
-    )
+    alone, settings = instance.with_options(no_drone=True), Settings(seed=0, population=4)
+    if needs_fleet_search(alone):
+        settings, generations = Settings(seed=0, effort=None if seconds else _UNTIMED_EFFORT), 20
+    request = Request(settings, Stopping(seconds, generations), choice, fingerprinted=False)
     try:
-        result = solve_request(instance.with_options(no_drone=True), request, clock.successor())
+        result = solve_request(alone, request, clock.successor())
     except NoPlanError:
         return None
-    return result.plan.makespan if result.history else None
+    return objective_of(alone, result.plan) if result.history else None

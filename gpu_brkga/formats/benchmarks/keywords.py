@@ -47,7 +47,7 @@ class KeywordFile:
         """The labels and the figures of a section with a line per node."""
         source, lines = self.source, self.section(name)
         labels: dict[str, int] = {}
-        figures = []
+        figures, what = [], "a demand" if name == "DEMAND_SECTION" else "a coordinate"
         for number, line in lines[:nodes]:
             label, *words = line.split()
             if len(words) != columns:
@@ -58,7 +58,7 @@ class KeywordFile:
                 raise source.error(
                     number, f"node {label} was given on line {labels[label]} already"
                 )
-            figures.append([source.number(word, number, "a coordinate") for word in words])
+            figures.append([source.number(word, number, what) for word in words])
         if len(lines) != nodes:
             last = lines[: nodes + 1][-1][0] if lines else self.values[name][1]
             raise source.error(last, f"{name} has {len(lines)} nodes, and the header says {nodes}")

@@ -1,5 +1,6 @@
-"""TSPLIB (Reinelt, 1991): TSP and ATSP, with the library's own rounding."""
+"""TSPLIB (Reinelt, 1991): TSP, ATSP and CVRP, with the library's own rounding."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from gpu_brkga.formats.benchmarks.keywords import KeywordFile
 from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.model.fleet import MOST_TRUCKS, Fleet
 from gpu_brkga.model.instance import Instance, assemble
 from gpu_brkga.model.origin import Origin, warning
 from gpu_brkga.model.travel import CoordinateTimes, Floats, MatrixTimes, Metric
@@ -32,6 +34,8 @@ _KEYWORDS = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "OPTIMUM"),
 )
+_WITH_LOADS = ("CVRP", "ACVRP")
+_LOAD_NAMES = ("CAPACITY", "VEHICLES", "DEMAND_SECTION", "DEPOT_SECTION")
 _TSPLIB_PI = 3.141592
 
 
@@ -43,8 +47,37 @@ def read(source: Source) -> Instance:
     _size(KeywordFile(source, head_only=True))
     file = KeywordFile(source)
     nodes = _size(file)
+    loaded = file.value("TYPE", "TSP")[0] in _WITH_LOADS
+    instance = _network(file, nodes, _LOAD_NAMES * loaded)
+    return _with_loads(file, instance) if loaded else instance
+
+
+def _with_loads(file: KeywordFile, instance: Instance) -> Instance:
+    """Any number of trucks unless VEHICLES says, and the least total distance."""
+    source = file.source
+    labels, demands = file.node_rows("DEMAND_SECTION", len(instance.labels), 1)
+    by_label = dict(zip(labels, demands[:, 0].tolist(), strict=True))
+    if by_label.keys() != set(instance.labels) or demands.min() < 0:
+        raise source.error(
+            file.values["DEMAND_SECTION"][1], "each node needs a demand, and none may be negative"
+        )
+    for line, text in file.sections.get("DEPOT_SECTION", []):
+        if set(text.split()) - {instance.labels[0], "-1"}:
+            raise source.error(line, "the first node must be the only depot")
+    trucks = math.inf
+    if "VEHICLES" in file.values:
+        trucks = source.integer(*file.value("VEHICLES"), "VEHICLES", 1, MOST_TRUCKS)
+    capacity = source.number(*file.value("CAPACITY"), "CAPACITY", least=0)
+    weights = np.array([0.0, *(by_label[label] for label in instance.labels[1:])])
+    return replace(
+        instance, weights=weights, fleet=Fleet(trucks, capacity=capacity, objective="cost")
+    )
+
+
+def _network(file: KeywordFile, nodes: int, also_known: tuple[str, ...]) -> Instance:
+    source = file.source
     for name in file.sections:
-        if name not in _KNOWN_SECTIONS:
+        if name not in (*_KNOWN_SECTIONS, *also_known):
             raise source.error(
                 file.values[name][1],
                 f"{name} is not supported, and ignoring it would change the problem",
@@ -53,7 +86,7 @@ def read(source: Source) -> Instance:
         remarks=tuple(
             warning(f"{name} (line {line}) is ignored, though it may change the problem")
             for name, (_, line) in file.values.items()
-            if name not in (*_KNOWN_SECTIONS, *_KEYWORDS)
+            if name not in (*_KNOWN_SECTIONS, *_KEYWORDS, *also_known)
         )[:10]
     )
     kind, line = file.value("EDGE_WEIGHT_TYPE")
@@ -85,8 +118,8 @@ def read(source: Source) -> Instance:
 
 def _size(file: KeywordFile) -> int:
     kind, line = file.value("TYPE", "TSP")
-    if kind not in ("TSP", "ATSP"):
-        raise file.source.error(line, f"TYPE {kind} is not supported; TSP and ATSP are")
+    if kind not in ("TSP", "ATSP", *_WITH_LOADS):
+        raise file.source.error(line, f"TYPE {kind} is not supported; TSP, ATSP and CVRP are")
     word, line = file.value("DIMENSION")
     nodes = file.source.integer(word, line, "DIMENSION", 1)
     file.source.require_size(nodes, line, matrix=file.value("EDGE_WEIGHT_TYPE")[0] == "EXPLICIT")

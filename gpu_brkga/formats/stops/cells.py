@@ -93,9 +93,11 @@ class Cells:
 
     def amount(self, row: Row, role: str, what: str, units: dict[str, float]) -> float:
         """In kilograms or seconds. A cell may have its own unit, or be like 0:01:30."""
-        text, unit = self.text(row, role), self._columns[role].unit
-        if not text:
-            return 0.0
+        text = self.text(row, role)
+        return self.quantity(text, row, role, what, units) if text else 0.0
+
+    def quantity(self, text: str, row: Row, role: str, what: str, units: dict[str, float]) -> float:
+        unit = self._columns[role].unit
         value = self.number.measure(text, row, what, units, unit)
         if value is None:
             value = self.number(text, row, what) * (unit or 1)

@@ -35,6 +35,25 @@ _SPELLINGS = {
     ],
     "truck_service": ["truck service, truck service time, service truck, service time truck"],
     "drone_service": ["drone service, drone service time, service drone, service time drone"],
+    "open": [
+        "open, opens, opening, open time, opening time, open from, opens at, earliest, "
+        "earliest time, earliest arrival, earliest delivery, ready time, window start, "
+        "window open, window opens, window from, time window start, tw start, tw open, tw from, "
+        "deliver after, not before",
+        "start time, time from, from time, ready, after, start, from",
+    ],
+    "close": [
+        "close, closes, closing, close time, closing time, open until, open to, closes at, latest, "
+        "latest time, latest arrival, latest delivery, due time, deadline, window end, "
+        "window close, window closes, window to, time window end, tw end, tw close, tw to, "
+        "deliver by, deliver before, not after",
+        "end time, time to, to time, due, due date, before, until, end, to",
+    ],
+    "window": [
+        "window, time window, timewindow, delivery window, tw, time slot, timeslot, delivery slot, "
+        "opening hours, open hours, opening times, delivery hours",
+        "slot, hours, delivery time",
+    ],
     "depot": ["depot, is depot, isdepot, depot marker, depot flag"],
     "flyable": ["drone eligible, drone ok, drone allowed, droneable, flyable, by drone, can fly"],
     "type": ["type, kind, role, stop type, node type, location type"],
@@ -45,6 +64,7 @@ _ROLES = {
     for rank, group in enumerate(groups)
     for spelling in group.split(", ")
 }
+WINDOW_ROLES = ("open", "close", "window")
 _DEGREES = dict.fromkeys(
     ("deg", "degrees", "decimal degrees", "decimal", "dd", "wgs84", "wgs 84"), 1.0
 )
@@ -55,17 +75,22 @@ _UNITS = {
     "y": METRES,
     "weight": KILOGRAMS,
     **dict.fromkeys(("service", "truck_service", "drone_service"), SECONDS),
+    **dict.fromkeys(WINDOW_ROLES, SECONDS),
 }
 # A title that is none of the spellings may still hold a role's word, with a prefix or a suffix.
 _SERVICE = r"(?=.*\b(service|dwell|unload|unloading|handling)\b)"
 _LASTING = rf"(?=.*\b(time|duration|{'|'.join(SECONDS)})\b)"
 _NO_MOMENT = r"(?!.*\b(window|start|end|from|to|until|open|close|earliest|latest|date|total)\b)"
+_WINDOW = r"(?=.*\b(window|tw|slot)\b)(?!.*[2-9])"
 _LOOSE = {
     "lat": r".*\b(lat|latitude|latitud)\b.*",
     "lon": r".*\b(lon|lng|long|longitude|longitud)\b.*",
     "truck_service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*\b(truck|van)\b.*",
     "drone_service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*\b(drone|uav)\b.*",
     "service": rf"{_SERVICE}{_LASTING}{_NO_MOMENT}.*",
+    "open": rf"{_WINDOW}.*\b(start|begin|open|opens|from|earliest)\b.*",
+    "close": rf"{_WINDOW}.*\b(end|close|closes|to|until|latest)\b.*",
+    "window": rf"{_WINDOW}.*",
     "weight": r"(?!.*\b(max|limit|unit|capacity)\b).*\b(weight|wt|mass|payload)\b.*",
     "x": r"(\w+ )?x( \w+)?",
     "y": r"(\w+ )?y( \w+)?",
@@ -189,6 +214,17 @@ def _column(role: str, header: Row, best: list[Candidate]) -> Column:
         fault = (
             f"both {title!r} and {header.cells[best[1].column]!r} could be the {role} column: "
             f"choose with --column {role}=TITLE"
+        )
+    elif role in WINDOW_ROLES:
+        # Here "hours" may be no unit, and the brackets may hold such as hh:mm.
+        marked = re.search(r"[(\[_](\w+)[)\]]?$", title.lower())
+        unit = marked[1] if marked and (marked[0][0] != "_" or len(marked[1]) < 5) else unit
+        return Column(
+            at,
+            title,
+            None if unit == "hours" and not marked else units.get(unit),
+            rank <= 0,
+            rank < 0,
         )
     elif units and unit and unit not in units:
         fault = f"the unit of {title!r} is not one of {', '.join(units)}"

@@ -1,12 +1,16 @@
 """What each stop asks of the vehicles: who may serve it, and for how long."""
 
+import numpy as np
+
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.stops.sheet import Sheet
 from gpu_brkga.formats.tables.table import UNCOMPUTED
 from gpu_brkga.formats.tables.titles import words_of
 from gpu_brkga.formats.tables.wishes import Wishes
 from gpu_brkga.model.origin import listed
+from gpu_brkga.model.travel import Floats
 from gpu_brkga.model.units import KILOGRAMS, SECONDS, convert, everyday
+from gpu_brkga.text import flag_of
 
 _ACCESS = {
     **dict.fromkeys(
@@ -78,6 +82,33 @@ def access_of(sheet: Sheet, wishes: Wishes) -> list[str]:
     return kinds
 
 
+def weights_in(sheet: Sheet, wishes: Wishes) -> tuple[Floats | None, float | None]:
+    """By node, in the column's unit; and that. A run with no use for them may do without."""
+    needing = [
+        flag_of(name)
+        for name in ("capacity", "drone_profile")
+        if wishes.options.get(name) is not None
+    ]
+    if "weight" not in sheet.columns or not (needing or any(sheet.values("weight")[1:])):
+        return None, None
+    unit, rows, used = sheet.columns["weight"].unit or 1.0, sheet.rows[1:], set(sheet.cells.used)
+    try:
+        sheet.need("weight")
+        weights = [sheet.cells.amount(row, "weight", "the weight", KILOGRAMS) for row in rows]
+    except InputError:
+        if needing:
+            raise
+        return None, None
+    finally:
+        sheet.cells.used = sheet.cells.used if needing else used
+    if needing and (blank := [row.number for row in rows if not sheet.cells.text(row, "weight")]):
+        sheet.warn(
+            f"no weight is given in {sheet.table.row_word} {listed(blank)}, so those parcels "
+            f"count as nothing for {needing[0]}: fill in the weights"
+        )
+    return np.array([0.0, *weights]) / unit, unit
+
+
 def _stated_access(sheet: Sheet, at: int) -> str:
     row = sheet.rows[at]
     if "access" not in sheet.columns and "type" in sheet.columns:
@@ -99,7 +130,13 @@ def _stated_access(sheet: Sheet, at: int) -> str:
 def _payload(sheet: Sheet, wishes: Wishes) -> float | None:
     """In kilograms. A bare number is in the weight column's unit."""
     if wishes.max_payload is None:
-        if any(sheet.values("weight")[1:]) and not wishes.options.get("no_drone"):
+        options = wishes.options
+        settled = (
+            options.get("no_drone")
+            or options.get("drone_profile")
+            or str(options.get("drones")) == "0"
+        )
+        if any(sheet.values("weight")[1:]) and not settled:
             sheet.warn(
                 f"the weights in {sheet.columns['weight'].title!r} count only with --max-payload, "
                 "so the drone may take any parcel: give that flag, or --column weight=none"

@@ -1,18 +1,12 @@
 """GeoJSON points as a stop list's table. Their properties are its other columns."""
 
-import re
 from typing import Any
 
 from gpu_brkga.formats.stops.columns import is_coordinate
+from gpu_brkga.formats.tables.geojson import require_degrees
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Row, Table, cell_text
 
-# Systems in degrees from Greenwich, which differ from WGS 84 by too little to change a route. EPSG
-# gave such systems the codes from 4000 on; the later ones are NAD83(2011), JGD2011, RDN2008,
-# GDA2020, ITRF2014 and MAGNA-SIRGAS 2018. Those from 4801 to 4821 have other prime meridians.
-_GEOGRAPHIC = re.compile(
-    r"(?i)CRS:?(84|83|27)|WGS ?84\W*$|\b(4[0-79]\d\d|48[3-9]\d|6318|6668|6706|7844|9000|20046)\b"
-)
 _MOST_PROPERTIES = 500
 
 
@@ -20,11 +14,7 @@ def read_points(source: Source, document: Any) -> Table:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
         raise source.error(None, "this JSON is not a GeoJSON FeatureCollection of points")
-    system = str(document.get("crs") or "CRS84")
-    if not _GEOGRAPHIC.search(system):
-        raise source.error(
-            None, "it has a projected crs: export it in longitude and latitude, as in WGS 84"
-        )
+    require_degrees(source, document)
     source.require_size(max(1, len(features)), None, matrix=False)
     empty = Table(source, iter(()), row_word="feature")
     records = [

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_brkga.formats.stops.columns import Header
-from gpu_brkga.formats.stops.demands import access_of, service_times
+from gpu_brkga.formats.stops.columns import WINDOW_ROLES, Header
+from gpu_brkga.formats.stops.demands import access_of, service_times, weights_in
 from gpu_brkga.formats.stops.names import (
     aliases_of,
     chosen_depot,
@@ -15,6 +15,7 @@ from gpu_brkga.formats.stops.names import (
     labels_of,
 )
 from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.stops.windows import windows_in
 from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.formats.tables.titles import words_of
 from gpu_brkga.formats.tables.wishes import Wishes
@@ -41,8 +42,12 @@ _UNMODELLED = re.compile(
     r"\b(priority|priorities|prio|urgent|urgency|window|tw|open|opens|opening|close|closes|closing"
     r"|earliest|latest|deadline|due|ready|before|after|slot|appointment|capacity|volume|pickup"
     r"|skill|skills|sequence|precedence|vehicle|driver|drone|(start|end|delivery|arrival) time"
-    r"|time (from|to|start|end))\b"
+    r"|time (from|to|start|end))\d*\b"
 )
+_FOR_DRIVERS = {
+    *("address", "street", "city", "town", "postcode", "zip", "phone", "telephone"),
+    *("note", "notes", "instructions", "comment", "comments", "remarks"),
+}
 _UNITS = {
     **dict.fromkeys(("x", "y"), METRES),
     **dict.fromkeys(("service", "truck_service", "drone_service"), SECONDS),
@@ -60,12 +65,15 @@ def read_stops(table: Table, header: Header, wishes: Wishes) -> Instance:
     order = _depot_first(depot, len(labels))
     sheet.rows = rows = [sheet.rows[at] for at in order]
     points, geographic = _points(sheet), "lat" in sheet.columns
+    weights, unit = weights_in(sheet, wishes)
     instance = assemble(
         *_vehicles(points, geographic, len(rows)),
         access_of(sheet, wishes),
         [labels[at] for at in order],
         rules=PAPER_RULES,
-        units=SI,
+        units=replace(SI, weight=unit),
+        weights=weights,
+        windows=windows_in(sheet),
         coordinates=points,
         geographic=geographic,
     )
@@ -82,6 +90,11 @@ def read_stops(table: Table, header: Header, wishes: Wishes) -> Instance:
         file_order=order,
         aliases={role: [names[at] for at in order] for role, names in aliases.items()},
         other_keys=_other_keys(sheet, ignored),
+        details={
+            title: [row.cell(at) for row in rows]
+            for at, title in ignored.items()
+            if _FOR_DRIVERS & set(words_of(title)) and not wishes.ignores(title)
+        },
     )
     return replace(instance, origin=origin)
 
@@ -180,6 +193,7 @@ def _columns_note(sheet: Sheet, ignored: dict[int, str]) -> str:
     taken = [
         f"{column.title!r} as {role.replace('_', ' ')}"
         + (f" in {symbol_of(column.unit or 1, _UNITS[role])}" if role in _UNITS else "")
+        + (f" in {symbol_of(column.unit, SECONDS)}" if role in WINDOW_ROLES and column.unit else "")
         for role, column in sorted(sheet.columns.items(), key=lambda item: item[1].at)
         if role in sheet.cells.used
     ]

@@ -12,11 +12,18 @@ from gpu_brkga.model.units import SECONDS, Quantity
 
 STOP_ROLES = (
     *("id", "name", "lat", "lon", "x", "y", "access", "flyable", "weight"),
-    *("service", "truck_service", "drone_service", "depot", "type"),
+    *("service", "truck_service", "drone_service", "open", "close", "window", "depot", "type"),
 )
 LEG_ROLES = ("from", "to", "time", "truck_time", "drone_time")
 TIME_UNITS = {**SECONDS, **dict.fromkeys(("ms", "milliseconds"), 0.001)}
-_SYNONYMS = {"latitude": "lat", "longitude": "lon", "lng": "lon", "kind": "type"}
+_SYNONYMS = {
+    "latitude": "lat",
+    "longitude": "lon",
+    "lng": "lon",
+    "kind": "type",
+    "opens": "open",
+    "closes": "close",
+}
 _OFF = ("", "none", "off", "-")
 
 

@@ -6,7 +6,7 @@ from functools import cache, partial
 import numpy as np
 
 from gpu_brkga.devices.backend import Backend
-from gpu_brkga.devices.device import get_ready, runs_kernels, teams_for
+from gpu_brkga.devices.device import Device, get_ready, runs_kernels, teams_for
 from gpu_brkga.devices.forecast import Workload
 from gpu_brkga.engine.breeding import MOST_CHROMOSOMES, Breeding
 from gpu_brkga.engine.evolution import Search
@@ -63,6 +63,14 @@ class MemeticAlgorithm:
         neighbours = find_neighbours(problem, watch)
         return cls(problem, neighbours, settings.decoder, start, parameters or Parameters())
 
+    @property
+    def genes(self) -> int:
+        return self.problem.customers
+
+    @property
+    def cost_scale(self) -> float:
+        return self.problem.scale
+
     def _fitted(self, children: int) -> Parameters:
         return self.parameters.fitted(self.problem.customers, children)
 
@@ -87,6 +95,10 @@ class MemeticAlgorithm:
         items = settings.breeding().new_count * stretches.pieces
         return Workload(self._kernels(parameters), times_of(problem), items, work, generations)
 
+    def compile(self, device: Device, clock: Clock) -> None:
+        """All the kernels that any population needs, which are those of a single child."""
+        get_ready(device, self._kernels(self._fitted(1)), times_of(self.problem), clock)
+
     def open(
         self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
     ) -> tuple[Search, Settings]:
@@ -110,8 +122,8 @@ class MemeticAlgorithm:
             return NumpyMemeticSearch(
                 problem, self.neighbours, breeding, self.decoder, self.start, clock.watch
             ), settings_alone
-        # One child needs the most kernels, and several have the longest stretches.
-        get_ready(backend, self._kernels(self._fitted(1)), times_of(problem), clock)
+        self.compile(backend, clock)
+        # Several children have the longest stretches.
         usual = self._fitted(2)
         on_device = DeviceProblem(backend, problem, self.neighbours)
         decompositions = Decompositions(usual, problem)

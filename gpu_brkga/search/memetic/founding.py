@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import Heat, LocalSearch, Seed, for_pass
 from gpu_brkga.search.memetic.parameters import Parameters
@@ -14,8 +13,6 @@ from gpu_brkga.search.memetic.parameters import Parameters
 _FEWEST_ANNEALINGS, _EFFORT_PER_STEP = 12, 400
 # A long order's margins move after each pass of about this effort.
 _EFFORT_PER_PASS = 20
-# The first founding skips ahead rather than take more than this share of the time that is left.
-_LATEST = 0.97
 
 
 class Founding:
@@ -32,8 +29,6 @@ class Founding:
         if has_drone and not self.polishes:
             self._annealings = max(min(_FEWEST_ANNEALINGS, effort), effort // _EFFORT_PER_STEP)
         self.steps = self.shortenings + self._annealings
-        # When, and at which step, this process took up the annealing; when its last step began.
-        self._began: tuple[float, int, float] | None = None
 
     def improve(self, local_search: LocalSearch, seed: Seed, step: int) -> None:
         parameters, decompositions = self._parameters, self._decompositions
@@ -47,19 +42,6 @@ class Founding:
         else:
             for number, (moves, heat) in enumerate(self._passes(step - self.shortenings)):
                 local_search.anneal(for_pass(seed, number), moves, heat)
-
-    def hurried(self, step: int, clock: Clock) -> int:
-        """The step to do next: a later one if the annealing would else be cut off while hot."""
-        if step < self.shortenings or clock.limit is None:
-            self._began = None
-            return step
-        now = clock.seconds
-        began, first, before = self._began or (now, step, now)
-        self._began = (began, first, now)
-        # The share of the time that will be gone after a step as long as the last.
-        used = (2 * now - before - began) / max(_LATEST * (clock.limit - began), 1e-9)
-        # Hot steps are the slow ones, so the first may fall behind an even pace.
-        return min(self.steps - 1, max(step, first + int(used**2 * (self.steps - first)) - 1))
 
     def step_after_version_1(self, stage: int) -> int:
         """The step that goes on from a stage in a checkpoint of format version 1."""

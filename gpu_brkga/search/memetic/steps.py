@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from gpu_brkga.devices.device import Dispatch, run_once
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Array, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.prepare.ticks import TickProblem
+from gpu_brkga.search.hurrying import Hurry
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.founding import Founding
 from gpu_brkga.search.memetic.local_search import LocalSearch, Seed
@@ -40,7 +40,7 @@ class MemeticSearch:
     ) -> None:
         assert settings.decoder and settings.effort
         customers, device = problem.customers, problem.device
-        self._problem, self._parameters, self._clock = problem, parameters, clock
+        self._problem, self._parameters = problem, parameters
         self._breeding, self._effort, self._start = breeding, settings.effort, start
         self._elites = breeding.elite_count
         self._decompositions = decompositions = Decompositions(parameters, problem.on_host)
@@ -50,7 +50,7 @@ class MemeticSearch:
         self._decoder = DeviceDecoder(problem, settings.decoder, breeding.new_count)
         self._local_search = LocalSearch(problem, decompositions, self._decoder.orders)
         self._parents = device.empty((breeding.population + 1, customers + 2), np.int32)
-        self._scores = device.empty((breeding.population,), np.int64)
+        self._hurry = Hurry(clock, self._founding.steps)
         # founded: the founding's steps so far. age: generations since. idle: those with no gain.
         self.memory = dict.fromkeys(("founded", "age", "idle", "hurried", "foundings"), 0)
         self.memory["leader"] = WORST_COST
@@ -76,7 +76,8 @@ class MemeticSearch:
             memory["founded"] = founding.step_after_version_1(memory.pop("stage"))
         if memory["founded"] < founding.steps:
             due = memory["founded"]
-            step = due if memory["foundings"] else founding.hurried(due, self._clock)
+            unhurried = memory["foundings"] or due < founding.shortenings
+            step = due if unhurried else self._hurry.next_step(due)
             leader = self._found(number, step)
             memory.update(
                 leader=leader, founded=step + 1, hurried=memory["hurried"] | (step != due)
@@ -149,18 +150,7 @@ class MemeticSearch:
             local_search.polish(seed, moves, (parameters.polish_heat, 0))
         keys, costs = population.breed(number, self._elites, 0)
         self._write_back(keys, costs)
-        run_once(
-            self._problem.device,
-            Dispatch("select_survivors", self._elites, 0.01 * keys.shape[0]),
-            {
-                "costs": costs,
-                "scores": self._scores,
-                "population": keys.shape[0],
-                "elites": self._elites,
-                "families": families,
-            },
-        )
-        return population.commit(self._scores)
+        return population.commit_families(families)
 
     def _cross(self, seed: Seed, families: int, earlier_families: int) -> None:
         """`earlier_families` bred the population's children, and is 0 if those are founders."""

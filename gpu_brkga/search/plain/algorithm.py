@@ -54,6 +54,14 @@ class PlainAlgorithm:
         problem = in_ticks(instance, nodes, watch, greedy_only=greedy_only)
         return cls(problem, settings.decoder, start)
 
+    @property
+    def genes(self) -> int:
+        return self.problem.customers
+
+    @property
+    def cost_scale(self) -> float:
+        return self.problem.scale
+
     def _kernels(self) -> list[str]:
         decoding = DeviceDecoder.kernels_for(self.decoder, self.problem)
         if self._splits:

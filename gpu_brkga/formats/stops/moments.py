@@ -1,0 +1,115 @@
+"""Times of day and spans of them, with or without dates, as people type them."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+from gpu_brkga.model.clock import DAY, time_of_day
+
+_DATE = re.compile(
+    r"(?<![\d:.])(\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}([-/.])\d{1,2}\2(?:\d{4}|\d\d))(?:t|,?\s+)(?=\d)"
+)
+_ZONE = re.compile(
+    r"(?<=:\d\d)(z|\s?utc|\+\d\d:?\d\d)|(?<=:\d\d:\d\d)(?:\.\d+)?(-\d\d:\d\d)(?![:\d])"
+)
+_DASH = re.compile(r"\s*(?:[-\u2010-\u2015~/]|\.\.+|\b(?:to|until|till|and|bis)\b)\s*")
+_ONLY_CLOSES = re.compile(r"(?:before|by|no later than|<=?)\s*(.+)")
+_ONLY_OPENS = re.compile(r"(?:after|from|not before|>=?)\s*(.+)")
+_HALF = re.compile(r"[ap]\.?\s?m?\.?$")
+_ANY_TIME = {"", "-", "--", "\u2013", "n/a", "na", "none", "any", "anytime", "any time", "all day"}
+
+
+class Unclear(ValueError):
+    """Says what is wrong with a cell."""
+
+
+class Moment(NamedTuple):
+    seconds: float  # after midnight
+    day: str = ""  # as it was written
+    zone: str = ""
+    may_be_afternoon: bool = False  # such as 2:00
+
+
+def is_any_time(text: str) -> bool:
+    return text.lower() in _ANY_TIME
+
+
+def moment_in(text: str) -> Moment | None:
+    """A cell that holds one end of a window. None if it is open."""
+    marked, days, zones = _without_dates(text)
+    return None if is_any_time(text) else _moment(marked, days, zones, bare_hours=False)
+
+
+def span_in(text: str) -> tuple[Moment | None, Moment | None]:
+    """A cell that holds a whole window."""
+    if is_any_time(text):
+        return None, None
+    marked, days, zones = _without_dates(text)
+    parts = _DASH.split(re.sub(r"^(from|between)\s+(?=.*(-|\u2013|to|until|till|and))", "", marked))
+    if len(parts) > 2 or re.search(r"[,;&]", marked):
+        raise Unclear("is not one span of time; a stop can have only one window")
+    if len(parts) == 1:
+        closes, opens = _ONLY_CLOSES.fullmatch(marked), _ONLY_OPENS.fullmatch(marked)
+        if not (closes or opens):
+            _moment(marked, days, zones, bare_hours=False)
+            raise Unclear("has only one time: write 9:00-12:00, before 12:00 or after 9:00")
+        parts = [opens[1] if opens else "", closes[1] if closes else ""]
+    half = _HALF.search(parts[1])
+    shares_half = bool(half and parts[0] and not re.search(r"[a-z]", parts[0]))
+    last = _moment(parts[1], days, zones, bare_hours=True) if parts[1] else None
+    first = _moment(parts[0], days, zones, bare_hours=True) if parts[0] else None
+    if first and last and shares_half and first.seconds < 13 * 3600:
+        # In 1-3pm both are afternoon, and in 11-1pm only the second.
+        morning = first.seconds % (DAY / 2)
+        fits = [time for time in (morning + DAY / 2, morning) if time <= last.seconds]
+        first = Moment((fits or [morning + DAY / 2])[0], first.day, first.zone)
+    if first and last and not last.day:
+        last = last._replace(day=first.day)
+    return first, last
+
+
+def _without_dates(text: str) -> tuple[str, list[str], list[str]]:
+    """Each date becomes a mark, so that its dashes part nothing."""
+    text = " ".join(text.lower().split())[:200]
+    days = [match[1] for match in _DATE.finditer(text)]
+    zones = [match[1] or match[2] for match in _ZONE.finditer(text)] if days else []
+    text = _ZONE.sub("", text) if days else text
+    numbers = iter(range(len(days)))
+    return _DATE.sub(lambda _: f"\0{next(numbers)}\0", text.replace("\0", "?")), days, zones
+
+
+def _moment(text: str, days: list[str], zones: list[str], *, bare_hours: bool) -> Moment:
+    day = ""
+    if dated := re.fullmatch(r"\0(\d+)\0(.*)", text):
+        day, text = days[int(dated[1])], dated[2]
+    if bare_hours and re.fullmatch(r"\d{1,2}|\d{3,4}", text):
+        text = f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
+    seconds = time_of_day(text)
+    if seconds is None:
+        raise Unclear("is not a time of day, such as 09:30 or 2:30 pm")
+    # Excel's first days stand for 24:00 and later.
+    if day.startswith(("1899", "1900")):
+        return Moment(seconds + DAY * day.startswith("1900"))
+    early = bool(re.fullmatch(r"[1-5]([:.]\d\d)+", text))
+    return Moment(seconds, day, " ".join(dict.fromkeys(zones)), early)
+
+
+def day_numbers(days: set[str]) -> dict[str, int]:
+    """Each date's ordinal. Day first or month first is settled by which keeps them closest."""
+    if len(days) < 2:
+        return dict.fromkeys(days, 0)
+    readings = []
+    for order in ((2, 1, 0), (2, 0, 1)):
+        try:
+            readings.append({day: _ordinal(day, order) for day in days})
+        except ValueError:
+            continue
+    if not readings:
+        raise Unclear("has a date that does not exist")
+    return min(readings, key=lambda found: max(found.values()) - min(found.values()))
+
+
+def _ordinal(day: str, order: tuple[int, int, int]) -> int:
+    parts = re.split(r"[-/.]", day)
+    year, month, number = (int(parts[at]) for at in ((0, 1, 2) if len(parts[0]) == 4 else order))
+    return date(year + 2000 * (year < 100), month, number).toordinal()

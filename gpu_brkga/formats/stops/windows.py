@@ -1,0 +1,186 @@
+"""A stop list's time windows: in two columns or one, by the clock or from the start."""
+
+import math
+import re
+
+import numpy as np
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.formats.stops.columns import WINDOW_ROLES
+from gpu_brkga.formats.stops.moments import (
+    Moment,
+    Unclear,
+    day_numbers,
+    is_any_time,
+    moment_in,
+    span_in,
+)
+from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.tables.numbers import is_number
+from gpu_brkga.formats.tables.table import UNCOMPUTED, Row
+from gpu_brkga.model.clock import DAY, Windows
+from gpu_brkga.model.units import SECONDS
+
+_MOST_DAYS = 7
+# A window may pass midnight if it opens after noon and is no longer than this.
+_LONGEST_NIGHT, _LONGEST_NIGHT_SHIFT = 12 * 3600, 16 * 3600
+# How a cell that holds a duration is written out.
+_TIMEDELTA = re.compile(r"(\d+\.\d{6}) s")
+_DATE_ALONE = re.compile(r"\d+([-/.])\d+\1\d+( 00:00:00)?")
+
+Pair = tuple[Moment | None, Moment | None]
+
+
+def windows_in(sheet: Sheet) -> Windows | None:
+    """By node: the sheet's rows must have the depot first."""
+    roles = [role for role in WINDOW_ROLES if _holds_times(sheet, role)]
+    if "window" in roles and len(roles) > 1:
+        titles = [repr(sheet.columns[role].title) for role in roles]
+        raise sheet.table.error(
+            sheet.header,
+            f"both {titles[0]} and {titles[-1]} give windows: choose with --column window=none, "
+            "or --column open=none --column close=none",
+        )
+    if not roles:
+        return None
+    counting = [_counts_from_start(sheet, role) for role in roles]
+    if len(set(counting)) > 1:
+        titles = [repr(sheet.columns[role].title) for role in roles]
+        raise sheet.table.error(
+            sheet.header, f"of {' and '.join(titles)}, only one names a unit: give both or neither"
+        )
+    windows = _from_start(sheet, roles) if counting[0] else _by_clock(sheet, roles)
+    for node in np.flatnonzero(windows.opens > windows.closes)[:1].tolist():
+        raise _error(sheet, sheet.rows[node], roles, "closes before it opens")
+    return windows
+
+
+def _error(sheet: Sheet, row: Row, roles: list[str], cause: str) -> InputError:
+    cells = " to ".join(repr(row.cell(sheet.columns[role].at)[:40]) for role in roles)
+    return sheet.table.error(row, f"the window {cells} {cause}")
+
+
+def _holds_times(sheet: Sheet, role: str) -> bool:
+    texts = [text for text in sheet.values(role) if not is_any_time(text)]
+    if not texts:
+        return False
+    column = sheet.columns[role]
+    if not column.named:
+        timed = [
+            text for text in texts if re.search(r"\d|noon", text.lower()) or text == UNCOMPUTED
+        ]
+        if all(map(_DATE_ALONE.fullmatch, timed)) or (
+            not (column.likely or column.unit) and not any(map(_is_clock, timed))
+        ):
+            sheet.pass_over(role, f"it holds no times of day but such as {texts[0][:40]!r}")
+            return False
+    sheet.need(role)
+    return True
+
+
+def _is_clock(text: str) -> bool:
+    return bool(re.search(r"\d:\d\d|\d ?[ap]\.?m|\dh", text.lower()) or _TIMEDELTA.fullmatch(text))
+
+
+def _counts_from_start(sheet: Sheet, role: str) -> bool:
+    texts = [text.lower() for text in sheet.values(role) if not is_any_time(text)]
+    # A workbook's cell in the format [h]:mm is a time of day, and a data frame's timedelta is not.
+    lasting = [re.fullmatch(r"[\d.,]+ ?(s|sec|secs|min|mins|minutes)", text) for text in texts]
+    return bool(sheet.columns[role].unit or (all(lasting) and not sheet.table.sheet))
+
+
+def _from_start(sheet: Sheet, roles: list[str]) -> Windows:
+    ends = np.tile([-math.inf, math.inf], (len(sheet.rows), 1))
+    for node, row in enumerate(sheet.rows):
+        for role in roles:
+            text = sheet.cells.text(row, role)
+            parts = {WINDOW_ROLES.index(role): text}
+            if role == "window":
+                parts = dict(enumerate(re.split(r"\s*(?:[-\u2013]|\bto\b)\s*", text)))
+                if len(parts) != 2 and not is_any_time(text):
+                    raise _error(sheet, row, roles, "is not two numbers, as in 30-90")
+            for end, part in parts.items():
+                if not (is_any_time(text) or part in ("", "inf")):
+                    ends[node, end] = sheet.cells.quantity(part, row, role, "the window", SECONDS)
+    return Windows(*ends.T)
+
+
+def _by_clock(sheet: Sheet, roles: list[str]) -> Windows:
+    dotted = _is_dotted(sheet, roles)
+    pairs = [_pair(sheet, row, roles, dotted) for row in sheet.rows]
+    given = [(row, one) for row, pair in zip(sheet.rows, pairs, strict=True) for one in pair if one]
+    days = _days(sheet, given, roles)
+    if not any(moment.seconds >= 13 * 3600 for _, moment in given) or _has_halves(sheet, roles):
+        for row, moment in given:
+            if moment.may_be_afternoon:
+                cause = "may mean the night or the afternoon: write 02:00, 14:00 or 2 pm"
+                raise _error(sheet, row, roles, cause)
+    ends = np.tile([-math.inf, math.inf], (len(pairs), 1))
+    for node, (first, last) in enumerate(pairs):
+        for end, one in enumerate((first, last)):
+            if one:
+                ends[node, end] = one.seconds + DAY * days.get(one.day, 0)
+        if last and (not first or first.day == last.day):
+            length = last.seconds + DAY - (first.seconds if first else 0)
+            longest = _LONGEST_NIGHT if node else _LONGEST_NIGHT_SHIFT
+            overnight = first and first.seconds > max(last.seconds, DAY / 2) and length <= longest
+            ends[node, 1] += DAY * bool(overnight or not (last.seconds or last.day))
+    return Windows(ends[:, 0], ends[:, 1], by_clock=True, dated=len(set(days.values())) > 1)
+
+
+def _has_halves(sheet: Sheet, roles: list[str]) -> bool:
+    return any(
+        re.search(r"\d ?[ap]", text.lower()) for role in roles for text in sheet.values(role)
+    )
+
+
+def _is_dotted(sheet: Sheet, roles: list[str]) -> bool:
+    """Whether the numbers are times such as 9.00 and 9.30. In 9.50 the point may be a decimal."""
+    numbers = [text for role in roles for text in sheet.values(role) if is_number(text)]
+    return all(re.fullmatch(r"\d\d?\.(00|15|30|45)", text) for text in numbers)
+
+
+def _pair(sheet: Sheet, row: Row, roles: list[str], dotted: bool) -> Pair:
+    found: list[Moment | None] = [None, None]
+    for role in roles:
+        text = sheet.cells.text(row, role)
+        try:
+            if role == "window":
+                return span_in(text)
+            if is_number(text) and not dotted:
+                raise Unclear(
+                    "is a bare number: write a time such as 09:30, or put a unit in the title, "
+                    f"as in '{sheet.columns[role].title} (min)', to count from the start"
+                )
+            lasting = _TIMEDELTA.fullmatch(text)
+            found[WINDOW_ROLES.index(role)] = (
+                Moment(float(lasting[1])) if lasting else moment_in(text)
+            )
+        except Unclear as cause:
+            raise _error(sheet, row, [role], str(cause)) from None
+    return found[0], found[1]
+
+
+def _days(sheet: Sheet, given: list[tuple[Row, Moment]], roles: list[str]) -> dict[str, int]:
+    """Each date as days after the first."""
+    dated = [(row, moment) for row, moment in given if moment.day]
+    if not dated:
+        return {}
+    try:
+        numbers = day_numbers({moment.day for _, moment in dated})
+    except Unclear as cause:
+        raise sheet.table.error(sheet.header, f"a window {cause}") from None
+    first, usual = (
+        min(numbers.values()),
+        sorted(numbers[one.day] for _, one in dated)[len(dated) // 2],
+    )
+    for row, moment in given:
+        if not moment.day and len(set(numbers.values())) > 1:
+            raise _error(sheet, row, roles, "has no date, and the others have several")
+        if moment.day and abs(numbers[moment.day] - usual) > _MOST_DAYS:
+            raise _error(sheet, row, roles, f"is more than {_MOST_DAYS} days from the others")
+        if moment.day and (moment.zone != dated[0][1].zone or " " in moment.zone):
+            raise _error(sheet, row, roles, "is in another time zone than the first")
+    if zone := dated[0][1].zone:
+        sheet.remarks.append(f"Clock times are in the windows' own zone, {zone.strip().upper()}")
+    return {day: number - first for day, number in numbers.items()}

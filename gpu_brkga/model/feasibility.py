@@ -1,0 +1,101 @@
+"""Refuses, before any search, an instance that plainly has no plan."""
+
+import math
+
+import numpy as np
+
+from gpu_brkga.errors import InputError
+from gpu_brkga.model.access import TRUCK_ONLY
+from gpu_brkga.model.instance import Instance, describe
+from gpu_brkga.model.reach import on_the_road, require_reachable
+from gpu_brkga.model.travel import MOST_NODES_BY_MATRIX, Floats, MatrixTimes, Times
+
+_SLACK = 1 + 1e-9
+
+
+def require_feasible(instance: Instance) -> None:
+    require_reachable(instance)
+    _require_room(instance)
+    if instance.windows is not None or instance.shift < math.inf:
+        _require_time(instance)
+
+
+def _require_room(instance: Instance) -> None:
+    fleet, customers = instance.fleet, instance.customer_nodes
+    if instance.weights is None:
+        return
+    weights = instance.weights[customers]
+    for node in customers[weights > fleet.capacity * _SLACK][:1].tolist():
+        raise InputError(
+            f"the parcel of {describe(instance, node)} weighs {instance.weights[node]:g}, "
+            f"and a truck's --capacity is {fleet.capacity:g}"
+        )
+    if fleet.capacity and weights.sum() > fleet.trucks * fleet.capacity * _SLACK:
+        raise InputError(
+            f"the parcels weigh {weights.sum():g} in all, and the fleet's capacity is "
+            f"{fleet.trucks * fleet.capacity:g}: that needs at least "
+            f"--trucks {math.ceil(weights.sum() / fleet.capacity / _SLACK)}"
+        )
+
+
+def _require_time(instance: Instance) -> None:
+    customers, hours, show = instance.customer_nodes, instance.hours, instance.time_text
+    if instance.shift < 0:
+        raise InputError(
+            f"the depot closes at {show(instance.shift)}, before the start: see --start"
+        )
+    earliest, end = _least_times(instance, 0, backward=False), instance.fleet.end
+    for node in customers[earliest[customers] > hours.closes[customers] * _SLACK][:1].tolist():
+        raise InputError(
+            f"the window of {_named(instance, node)} closes at {show(hours.closes[node])}, and "
+            f"nobody can be there before {show(earliest[node])}"
+        )
+    done = np.maximum(earliest, hours.opens)
+    done += (
+        np.minimum(instance.truck_service, instance.drone_service)
+        if instance.drone
+        else instance.truck_service
+    )
+    if end is not None:
+        done += _least_times(instance, end, backward=True)
+    for node in customers[done[customers] > instance.shift * _SLACK][:1].tolist():
+        raise InputError(
+            f"serving {_named(instance, node)} alone takes until {show(done[node])}, "
+            f"and the shift ends at {show(instance.shift)}"
+        )
+
+
+def _named(instance: Instance, node: int) -> str:
+    origin = instance.origin
+    return describe(instance, node) + (
+        f", {origin.row_word} {origin.rows[node]}," if origin.rows else ""
+    )
+
+
+def _least_times(instance: Instance, source: int, *, backward: bool) -> Floats:
+    """No vehicle takes less between this node and each other one."""
+    truck, drone, nodes = instance.truck, instance.drone, np.arange(len(instance.access))
+    vehicles = [times for times in (truck, drone) if times]
+    rounded = any(isinstance(times, MatrixTimes) or times.metric.rounding for times in vehicles)
+
+    def legs(times: Times, node: int) -> Floats:
+        return times.between(*((nodes, node) if backward else (node, nodes)))
+
+    flyable, by_road = instance.access != TRUCK_ONLY, on_the_road(instance)
+    if not rounded:
+        return np.minimum.reduce([legs(times, source) for times in vehicles])
+    if len(nodes) > MOST_NODES_BY_MATRIX:
+        return np.zeros(len(nodes))
+    # A detour may be quicker than the direct leg, so this is Dijkstra's algorithm.
+    least, settled = np.full(len(nodes), math.inf), np.zeros(len(nodes), dtype=bool)
+    least[source] = 0
+    for _ in nodes:
+        node = int(np.where(settled, math.inf, least).argmin())
+        settled[node] = True
+        if by_road[node]:
+            np.minimum(least, least[node] + legs(truck, node), out=least, where=by_road)
+        if drone:
+            np.minimum(
+                least, least[node] + legs(drone, node), out=least, where=flyable | flyable[node]
+            )
+    return least

@@ -1,0 +1,36 @@
+"""Says why the nearest thing to a plan is not legal."""
+
+import numpy as np
+
+from gpu_brkga.model.instance import Instance, describe
+from gpu_brkga.model.origin import listed
+from gpu_brkga.model.plan import Route
+from gpu_brkga.model.replay import breaches
+from gpu_brkga.model.schedule import schedule_of
+
+_CAUSES = {
+    "window": "would be late: the windows are too tight for this fleet",
+    "shift": "would not fit in the shift: try a longer --shift",
+    "capacity": "would not fit in a truck: try a greater --capacity",
+    "endurance": "would outlast the drone's battery: see --endurance",
+    "roads": "would need a road that does not exist",
+    "flight": "would need a flight that cannot be made",
+    "left out": "would not fit anywhere: no drone is free to reach them",
+}
+
+
+def why_not(instance: Instance, routes: list[Route]) -> str:
+    """The routes may leave customers out, but must otherwise be well formed."""
+    found: dict[str, list[int]] = {}
+    for timeline in schedule_of(instance, routes).timelines:
+        for breach in breaches(instance, timeline):
+            found.setdefault(breach.rule, []).extend(breach.customers)
+    served = [task for route in routes for tasks in route.tasks for task in tasks]
+    found["left out"] = np.setdiff1d(instance.customer_nodes, served).tolist()
+    causes = [
+        f"{listed([describe(instance, node) for node in nodes], 8)} {_CAUSES[rule]}"
+        for rule, nodes in found.items()
+        if nodes
+    ]
+    more = "More --trucks or a" if instance.fleet.trucks < instance.customers else "A"
+    return f"in the nearest, {'; '.join(causes)}. {more} longer --time-limit may help"

@@ -1,0 +1,97 @@
+"""A drone whose legs climb, turn, cruise and descend, and whose battery is energy."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from gpu_brkga.model.travel import Floats
+
+
+class Watts(NamedTuple):
+    climbing: Floats
+    cruising: Floats
+    descending: Floats
+
+
+class Power(Protocol):
+    @property
+    def hovering(self) -> float:
+        """With no parcel."""
+
+    def flying(self, kilograms: Floats, profile: "DroneProfile") -> Watts: ...
+
+
+@dataclass(frozen=True)
+class DroneProfile:
+    """In metres, seconds, kilograms and joules. What is None stays as the instance has it."""
+
+    cruise_speed: float
+    climb_speed: float
+    descent_speed: float
+    altitude: float
+    turn_time: float
+    payload: float
+    energy: float
+    power: Power
+    launch_time: float | None = None
+    recovery_time: float | None = None
+    drone_service: float | None = None
+    truck_service: float | None = None
+
+    @property
+    def rising(self) -> float:
+        """The turn is made with the climb's power."""
+        return self.altitude / self.climb_speed + self.turn_time
+
+    @property
+    def falling(self) -> float:
+        return self.altitude / self.descent_speed
+
+    @property
+    def endurance(self) -> float:
+        """How long it could hover with no parcel."""
+        return self.energy / self.power.hovering
+
+    def surcharge(self, kilograms: Floats) -> tuple[Floats, Floats]:
+        """A leg of t seconds drains as much as hovering for t + fixed + rate x t. Returns those."""
+        climbing, cruising, descending = self.power.flying(kilograms, self)
+        fixed = self.rising * (climbing - cruising) + self.falling * (descending - cruising)
+        return fixed / self.power.hovering, cruising / self.power.hovering - 1
+
+
+@dataclass(frozen=True)
+class Rotorcraft:
+    """The model of Liu, Sengupta and Kurzhanskiy (2017), with Murray and Raj's (2020) figures."""
+
+    @property
+    def hovering(self) -> float:
+        return float(self._watts(np.zeros(()), 0, 0))
+
+    def flying(self, kilograms: Floats, profile: DroneProfile) -> Watts:
+        return Watts(
+            self._watts(kilograms, 0, profile.climb_speed),
+            self._watts(kilograms, profile.cruise_speed, 0),
+            self._watts(kilograms, 0, profile.descent_speed),
+        )
+
+    @staticmethod
+    def _watts(kilograms: Floats, ahead: float, vertical: float) -> Floats:
+        weight, drag = 9.8 * (1.5 + kilograms), 0.0296 * ahead**2
+        thrust = np.hypot(weight - 0.0279 * (ahead * math.cos(math.pi / 18)) ** 2, drag)
+        inflow = vertical / 2 + np.sqrt((vertical / 2) ** 2 + thrust / 0.3051**2)
+        return thrust * (0.8554 * inflow + 0.3177 * np.sqrt(thrust)) + drag * ahead
+
+
+@dataclass(frozen=True)
+class RatedPower:
+    """A maker's figures. Between no parcel and the full payload, power is interpolated."""
+
+    empty: float
+    loaded: float
+    hovering: float
+
+    def flying(self, kilograms: Floats, profile: DroneProfile) -> Watts:
+        watts = self.empty + (self.loaded - self.empty) * kilograms / profile.payload
+        return Watts(watts, watts, watts)

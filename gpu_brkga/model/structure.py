@@ -1,0 +1,124 @@
+"""The rules that a plan must keep whatever its times are."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gpu_brkga.errors import IllegalPlanError
+from gpu_brkga.model.access import DRONE_ONLY, TRUCK_ONLY
+from gpu_brkga.model.instance import Instance, describe
+from gpu_brkga.model.plan import FleetPlan, Plan, Route, Sortie
+
+# Makes the error for a rule's name and what broke it.
+Breaking = Callable[[str, str], IllegalPlanError]
+
+
+def breaking(truck: int, trucks: int) -> Breaking:
+    who = f"on truck {truck + 1}, " if trucks > 1 else ""
+    return lambda rule, text: IllegalPlanError(f"{rule}: {who}{text}")
+
+
+def sortie_name(instance: Instance, sortie: Sortie) -> str:
+    return f"the sortie from stop {sortie.launch_stop} to {describe(instance, sortie.customer)}"
+
+
+def well_formed_routes(instance: Instance, plan: Plan) -> list[Route]:
+    """Raise IllegalPlanError unless the routes can be timed, and serve everybody once."""
+    routes, most = plan.routes, instance.fleet.trucks
+    if len(routes) > most:
+        raise IllegalPlanError(f"trucks: the plan has {len(routes)} routes, and --trucks is {most}")
+    errors = [breaking(truck, len(routes)) for truck in range(len(routes))]
+    served = [
+        node
+        for route, error in zip(routes, errors, strict=True)
+        for node in _customers_of(instance, route, error)
+    ]
+    visits = np.bincount([0, *served], minlength=len(instance.access))
+    visits[instance.fleet.end or 0] = 1
+    for node in np.flatnonzero(visits != 1)[:1].tolist():
+        how = f"served {visits[node]} times" if visits[node] else "never served"
+        raise IllegalPlanError(f"coverage: {describe(instance, node)} is {how}")
+    for route, error in zip(routes, errors, strict=True):
+        _check_sorties(instance, route, error)
+        # Tasks that follow from the sorties of one drone are in order if those are.
+        if (
+            isinstance(plan, FleetPlan)
+            or instance.rules.row.turn == "last"
+            or instance.fleet.drones > 1
+        ):
+            _check_tasks(instance, route, error)
+    return routes
+
+
+def _customers_of(instance: Instance, route: Route, error: Breaking) -> list[int]:
+    stops, end = route.truck_route, instance.fleet.end
+    if not stops or stops[0] != 0 or (end is not None and (len(stops) < 2 or stops[-1] != end)):
+        where = {0: "and end at node 0", None: "at node 0"}.get(end, f"at node 0 and end at {end}")
+        raise error("depot", f"the truck's route must start {where}")
+    driven = stops[1 : None if end is None else -1]
+    served, nodes = [*driven, *(sortie.customer for sortie in route.sorties)], len(instance.access)
+    for node in served:
+        if not 0 < node < nodes or node == end:
+            raise error("coverage", f"node {node} is not one of the {instance.customers} customers")
+    for stop in np.flatnonzero(instance.access[stops] == DRONE_ONLY)[:1].tolist():
+        name = describe(instance, stops[stop])
+        raise error("access", f"{name} is drone-only, but is the truck's stop {stop}")
+    return served
+
+
+def _check_sorties(instance: Instance, route: Route, error: Breaking) -> None:
+    stops, row, drones = route.truck_route, instance.rules.row, instance.fleet.drones
+    barred = instance.access[[sortie.customer for sortie in route.sorties]] == TRUCK_ONLY
+    aboard_from = dict.fromkeys(range(1, drones + 1), 0)
+    whole = None if row.spans_route or instance.fleet.end is None else (0, len(stops) - 1)
+    for sortie, truck_only in zip(route.sorties, barred.tolist(), strict=True):
+        first, last = sortie.launch_stop, sortie.rendezvous_stop
+        if instance.drone is None:
+            rule, text = "drone", "is flown, but there is no drone"
+        elif sortie.drone not in aboard_from:
+            rule, text = "drone", f"is flown by drone {sortie.drone}, and --drones is {drones}"
+        elif truck_only:
+            rule, text = "access", "serves a truck-only customer"
+        elif not (0 <= first < len(stops) and 0 <= last < len(stops)):
+            rule, text = "route", "names a stop that the truck's route does not have"
+        elif (stops[first], stops[last]) != (sortie.launch, sortie.rendezvous):
+            rule, text = "route", "names other nodes than the truck visits at its stops"
+        elif last < first:
+            rule, text = "order", f"lands at stop {last}, before it launches"
+        elif drones == 1 and first < aboard_from[1]:
+            rule, text = "order", f"launches before the drone is back, at stop {aboard_from[1]}"
+        elif first == last and not row.same_stop:
+            rule, text = "same stop", "lands where it launched, which only agatz rules allow"
+        elif (first, last) == whole:
+            rule, text = "span", f"spans the whole route, which {instance.rules.name} rules forbid"
+        else:
+            aboard_from[sortie.drone] = last
+            continue
+        raise error(rule, f"{sortie_name(instance, sortie)} {text}")
+
+
+def _check_tasks(instance: Instance, route: Route, error: Breaking) -> None:
+    stops, turn = route.truck_route, instance.rules.row.turn
+    if len(route.tasks) != len(stops):
+        raise error("tasks", f"there are {len(route.tasks)} lists of them for {len(stops)} stops")
+    expected: list[list[int]] = [[node] for node in stops]
+    for stop in (0, -1)[: 1 + (instance.fleet.end is not None)]:
+        expected[stop] = []
+    for sortie in route.sorties:
+        expected[sortie.launch_stop].append(sortie.customer)
+        expected[sortie.rendezvous_stop].append(sortie.customer)
+    drones = {sortie.customer: sortie for sortie in route.sorties}
+    aloft: dict[int, int] = {}
+    for stop, (node, tasks, due) in enumerate(zip(stops, route.tasks, expected, strict=True)):
+        if sorted(tasks) != sorted(due):
+            raise error(
+                "tasks", f"stop {stop} has {tasks}, but its delivery and sorties need {due}"
+            )
+        if node in due and turn != "any" and tasks[0 if turn == "first" else -1] != node:
+            raise error("tasks", f"at stop {stop} the delivery must come {turn}")
+        for sortie in (drones[customer] for customer in tasks if customer != node):
+            if sortie.drone not in aloft:
+                aloft[sortie.drone] = sortie.customer
+            elif aloft.pop(sortie.drone) != sortie.customer:
+                name = sortie_name(instance, sortie)
+                raise error("order", f"{name} launches while drone {sortie.drone} is away")

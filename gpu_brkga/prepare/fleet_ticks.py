@@ -1,0 +1,174 @@
+"""A fleet's instance in integer ticks, as kernels/fleet/fleet.cuh describes it.
+
+Durations round up and limits round down, so that what is legal in ticks is legal in float64.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_brkga.model.access import TRUCK_ONLY
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.reach import on_the_road
+from gpu_brkga.model.rules import TURNS
+from gpu_brkga.model.travel import CoordinateTimes
+from gpu_brkga.prepare.ticks import (
+    MOST_NODES_TABULATED,
+    Points,
+    Tables,
+    TickProblem,
+    Watch,
+    longest_leg,
+    points_of,
+    table_of,
+)
+
+HORIZON = 1 << 28
+TIE_BITS = 24
+CUSTOMER = np.dtype(
+    [(name, np.int32) for name in ("opens", "closes", "service", "weight", "hover", "allowance")]
+    + [("drain", np.float32), ("by_road", np.int32)]
+)
+# A value this many ticks from a whole number is that number, but for float64's rounding.
+_NOISE = 1e-5
+# Times in hundredths, thirds or halves are whole ticks.
+_ROUND_SCALE = 300
+# No sensible route takes more than this many rough tours.
+_MOST_TOURS = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FleetProblem:
+    travel: TickProblem  # its times have no service in them, and its last node may be the end
+    customers: NDArray[Any]  # of CUSTOMER, by node
+    figures: dict[str, Any]  # the rest of the kernels' `Fleet`
+    cost_scale: float  # a legal plan's cost for each unit of its objective
+
+    @property
+    def count(self) -> int:
+        return self.figures["count"]
+
+    @property
+    def genes(self) -> int:
+        return 2 * (self.count + self.figures["trucks"])
+
+
+def fleet_in_ticks(
+    instance: Instance, nodes: NDArray[np.intp], trucks: int, watch: Watch
+) -> FleetProblem:
+    """`nodes` are the depot, the customers, and then the end if that is another stop."""
+    fleet, rules, hours = instance.fleet, instance.rules, instance.hours
+    scale, count = _scale_for(instance, nodes), instance.customers
+
+    def up(times: Any) -> Any:
+        return np.ceil(np.minimum(times * scale, HORIZON) - _NOISE).astype(np.int32)
+
+    def down(times: Any) -> Any:
+        return np.floor(np.clip(times * scale + _NOISE, -1, HORIZON - 1)).astype(np.int32)
+
+    served = nodes[: count + 1]
+    flyable = (instance.access[served] != TRUCK_ONLY) & (instance.drone is not None)
+    customers = np.zeros(count + 1, CUSTOMER)
+    customers["closes"] = down(hours.closes[served])
+    customers["opens"] = np.minimum(up(hours.opens[served]), customers["closes"])
+    customers["service"] = up(instance.truck_service[served])
+    customers["hover"] = np.where(flyable, up(instance.drone_service[served]), -1)
+    customers["by_road"] = on_the_road(instance)[served]
+    capacity, customers["weight"] = _loads(instance, served)
+    allowance = rules.endurance - rules.handling - instance.surcharge(served, 0, 0)
+    allowance = allowance + instance.drone_service[served] * (not rules.row.covers_service)
+    customers["allowance"], return_drain = down(allowance), 0.0
+    if instance.profile:
+        customers["drain"] = instance.profile.surcharge(instance.kilograms[served])[1]
+        return_drain = float(instance.profile.surcharge(np.zeros(()))[1])
+        # The kernels work the surcharge out in float32.
+        customers["allowance"] -= 4 + (customers["allowance"] >> 20)
+    customers[0] = (0, HORIZON - 1, 0, 0, -1, 0, 0, 1)
+
+    has_drone, by_cost = bool(flyable.any()), fleet.objective == "cost"
+    # The greater rate is as large as keeps every sum within a cost.
+    unit = min(1 << 16, (1 << 24) // (trucks * (1 + fleet.drones)))
+    costs = (fleet.truck_cost, fleet.drone_cost) if by_cost else (1.0, 0.1)
+    rate = unit / (max(costs) or 1)
+    figures = {
+        "count": count,
+        "trucks": trucks,
+        "drones": fleet.drones * has_drone,
+        "end": -1 if fleet.end is None else (count + 1) * bool(fleet.end),
+        "capacity": capacity,
+        "shift": int(down(instance.shift)),
+        "launch": int(up(rules.launch_time)),
+        "first_launch": int(up(rules.launch_time - rules.free_launch)),
+        "recovery": int(up(rules.recovery_time)),
+        "turn": TURNS.index(rules.row.turn) * has_drone,
+        "same_stop": int(rules.same_stop),
+        "spans": int(rules.row.spans_route),
+        "waits_drain": int(rules.row.covers_wait and rules.endurance < math.inf),
+        "waits_drain_at_end": int(rules.row.covers_wait_at_end and rules.endurance < math.inf),
+        "return_drain": return_drain,
+        "has_windows": int(customers["opens"].any() or customers["closes"].min() < HORIZON - 1),
+        "by_cost": int(by_cost),
+        "truck_rate": round(costs[0] * rate),
+        "drone_rate": round(costs[1] * rate),
+    }
+    times = _times(instance, nodes, has_drone, scale, up, watch)
+    unused = np.zeros(len(nodes), np.int32)
+    no_rules = dict.fromkeys(
+        ("drive_limit", "flight_limit", "overhead", "free_launch", "same_stop"), 0
+    )
+    travel = TickProblem(nodes, scale, times, unused, unused > 0, no_rules, has_drone, False)
+    return FleetProblem(travel, customers, figures, scale * (rate if by_cost else 1 << TIE_BITS))
+
+
+def _longest(instance: Instance) -> float:
+    return max(longest_leg(times) for times in (instance.truck, instance.drone) if times)
+
+
+def _scale_for(instance: Instance, nodes: NDArray[np.intp]) -> float:
+    longest, rules = _longest(instance), instance.rules
+    tour = np.minimum(instance.truck.between(nodes, np.roll(nodes, -1)), longest).sum()
+    legs = len(nodes) * longest * 2
+    if on_the_road(instance).all():
+        legs = min(legs, _MOST_TOURS * tour + 4 * longest)
+    serving = instance.truck_service.sum() + instance.drone_service.sum()
+    bound = instance.hours.opens.max() + legs + serving + rules.overhead * len(nodes)
+    bound = min(bound, max(instance.shift, longest / 2)) * 1.01
+    if not bound:
+        return 1.0
+    exponent = min(math.floor(math.log2(HORIZON / _ROUND_SCALE / bound)), 100)
+    return _ROUND_SCALE * 2.0**exponent if exponent >= 0 else 2.0 ** (exponent + 8)
+
+
+def _loads(instance: Instance, nodes: NDArray[np.intp]) -> tuple[int, Any]:
+    """In a unit in which decimal weights are whole, so that a load may be just the capacity."""
+    capacity = instance.fleet.capacity
+    if instance.weights is None or instance.weights[nodes].sum() <= capacity:
+        return 0, 0
+    scale = 10.0 ** math.floor(math.log10(HORIZON / max(capacity, 1e-30)))
+    weights = np.ceil(np.minimum(instance.weights[nodes] * scale, 2 * HORIZON) - _NOISE)
+    return math.floor(capacity * scale + _NOISE), weights
+
+
+def _times(
+    instance: Instance,
+    nodes: NDArray[np.intp],
+    has_drone: bool,
+    scale: float,
+    up: Any,
+    watch: Watch,
+) -> Tables | Points:
+    truck = instance.truck
+    drone = instance.drone if instance.drone and has_drone else truck
+    if (
+        len(nodes) > MOST_NODES_TABULATED
+        and isinstance(truck, CoordinateTimes)
+        and isinstance(drone, CoordinateTimes)
+    ):
+        # Float32 may be short by this much.
+        error = _longest(instance) * scale * 2.0**-21
+        return points_of(truck, drone, nodes, np.zeros(len(nodes), np.int32), scale, 1 + error)
+    legs = table_of(truck, nodes, up, watch)
+    return Tables(legs, table_of(drone, nodes, up, watch) if has_drone else legs)

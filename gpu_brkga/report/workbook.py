@@ -1,0 +1,181 @@
+"""An XLSX workbook: a summary, and a sheet for each driver that prints on a page's width."""
+
+import io
+import math
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+
+from gpu_brkga.model.schedule import Timeline
+from gpu_brkga.report.subject import Subject
+from gpu_brkga.report.summary import Truck, distance_note, saving_text, trucks_of
+from gpu_brkga.text import printable
+
+_LONGEST_TEXT = 500
+_MOST_DETAILS = 6
+_LINE_POINTS = 15
+_GREY, _HEADING = PatternFill("solid", fgColor="F0F0F0"), PatternFill("solid", fgColor="D9D9D9")
+_RULE, _THIN = (Border(top=Side("thin", color=colour)) for colour in ("555555", "DDDDDD"))
+_BOLD = Font(bold=True)
+_ALIGNED = {side: Alignment(side, "top", wrap_text=True) for side in ("left", "right", "center")}
+
+
+class Column(NamedTuple):
+    title: str
+    width: int  # in characters
+    side: str = "left"
+
+
+def workbook_bytes(subject: Subject) -> bytes:
+    workbook = Workbook()
+    _summary(workbook.active, subject)
+    for truck, figures in enumerate(trucks_of(subject)):
+        _driver(workbook.create_sheet(f"Truck {truck + 1}"), subject, truck, figures)
+    data = io.BytesIO()
+    workbook.save(data)
+    return data.getvalue()
+
+
+def _time(subject: Subject, time: float) -> timedelta | float:
+    unit = subject.instance.units.time
+    if unit is None or time * unit > 1e9:
+        return round(time, 2)
+    return timedelta(minutes=round(((subject.instance.day_start or 0) + time * unit) / 60))
+
+
+def _summary(sheet: Any, subject: Subject) -> None:
+    sheet.title = "Summary"
+    load = f"Load ({subject.instance.units.weight_symbol})".removesuffix(" ()")
+    titles = ("Truck", "Stops", "Flights", load, "Finish", "Driven (km)", "Flown (km)")
+    rows = [
+        [
+            *(number, truck.stops, truck.flights, truck.load and round(truck.load, 3)),
+            _time(subject, truck.finish),
+            *(km and round(km, 1) for km in (truck.driven, truck.flown)),
+        ]
+        for number, truck in enumerate(trucks_of(subject), 1)
+    ]
+    saving = saving_text(subject)
+    lines = [
+        subject.title,
+        subject.headline,
+        saving and f"With no drones: {saving}",
+        distance_note(subject),
+    ]
+    _fill(sheet, subject, lines, [Column(title, 13, "right") for title in titles], rows)
+
+
+def _driver(sheet: Any, subject: Subject, truck: int, figures: Truck) -> None:
+    instance, timeline = subject.instance, subject.schedule.timelines[truck]
+    parcel = f"Parcel ({instance.units.weight_symbol})".removesuffix(" ()")
+    columns = [
+        *(Column("No.", 5, "right"), Column("Time", 9, "center"), Column("Stop", 30)),
+        *(Column("Task", 34), Column("Window", 13), Column(parcel, 8, "right")),
+        *(Column("Leave", 9, "center"), Column("Done", 6, "center")),
+    ]
+    facts = [
+        f"Start {subject.moment(0, exact=False)}",
+        f"finish {subject.moment(timeline.finish, exact=False)}",
+        f"stops: {figures.stops}",
+        f"flights: {figures.flights}" * bool(instance.drone),
+        "" if figures.load is None else f"load {subject.weight(figures.load)}",
+    ]
+    lines = [f"Truck {truck + 1}: {subject.title}", "; ".join(filter(None, facts))]
+    _fill(sheet, subject, lines, columns, list(_tasks(subject, timeline)))
+
+
+def _tasks(subject: Subject, timeline: Timeline) -> Iterator[list[Any]]:
+    """A row for each task, in order. The first at a stop says where that is, and when."""
+    instance, route = subject.instance, timeline.route
+    flights = {flight.sortie.customer: flight for flight in timeline.flights}
+    launched, details = set(), list(instance.origin.details.values())[:_MOST_DETAILS]
+    for stop, (node, tasks) in enumerate(zip(route.truck_route, route.tasks, strict=True)):
+        rows: list[tuple[float, str, int | None]] = []
+        if node not in tasks:
+            rows.append((timeline.arrivals[stop], "Finish here" if stop else "Start", None))
+        for task in tasks:
+            if task == node:
+                time, arrival = timeline.deliveries[stop], timeline.arrivals[stop]
+                early = instance.hours.opens[node] - arrival >= 60 / (instance.units.time or 60)
+                waiting = f" (you arrive early, at {subject.moment(arrival, exact=False)})"
+                rows.append((time, "Deliver" + waiting * bool(early), node))
+                continue
+            flight = flights[task]
+            drone = "the drone" if instance.fleet.drones == 1 else f"drone {flight.sortie.drone}"
+            if task in launched:
+                rows.append((flight.end - instance.rules.recovery_time, f"Recover {drone}", None))
+            else:
+                launched.add(task)
+                rows.append((flight.start, f"Launch {drone} to {subject.names[task]}", task))
+        more = ", ".join(filter(None, (printable(column[node]) for column in details)))
+        for at, (time, text, customer) in enumerate(rows):
+            weighed = customer and instance.weights is not None
+            leaves = at == len(rows) - 1 and stop < len(route.tasks) - 1
+            yield [
+                None if at else stop,
+                _time(subject, time),
+                None if at else f"{subject.names[node]}\n{more}".strip(),
+                text,
+                (customer and subject.window(customer)) or None,
+                round(float(instance.weights[customer]), 3) if weighed else None,  # type: ignore[index]
+                _time(subject, timeline.departures[stop]) if leaves else None,
+                "\u2610",
+            ]
+
+
+def _fill(
+    sheet: Any, subject: Subject, lines: Sequence[str], columns: list[Column], rows: list[list[Any]]
+) -> None:
+    """Some lines, then a table. A column with nothing in it is left out."""
+    kept = [
+        at for at in range(len(columns)) if not rows or any(row[at] is not None for row in rows)
+    ]
+    columns, lines = [columns[at] for at in kept], [line for line in lines if line]
+    width = sum(column.width for column in columns)
+    for number, line in enumerate(lines, 1):
+        sheet.merge_cells(start_row=number, end_row=number, start_column=1, end_column=len(columns))
+        cell = _put(sheet, number, 1, line, "left")
+        cell.font = Font(size=14, bold=True) if number == 1 else Font()
+        grown = 1.4 if number == 1 else 1
+        sheet.row_dimensions[number].height = grown * _height(line, width / grown)
+    heading = len(lines) + 2
+    table = [[column.title for column in columns], *([row[at] for at in kept] for row in rows)]
+    for number, row in enumerate(table, heading):
+        for at, (value, column) in enumerate(zip(row, columns, strict=True), 1):
+            cell = _put(sheet, number, at, value, column.side)
+            cell.border = _THIN if row[0] is None else _RULE
+            if isinstance(value, timedelta):
+                cell.number_format = "[h]:mm" if subject.instance.day_start is None else "hh:mm"
+            if number == heading:
+                cell.font, cell.fill = _BOLD, _HEADING
+            elif row[0] is not None:
+                cell.fill = _GREY
+        # A program that only prints the sheet may not fit the rows to their text.
+        heights = (_height(value, one.width) for value, one in zip(row, columns, strict=True))
+        sheet.row_dimensions[number].height = max(heights) + 3
+    for at, column in enumerate(columns, 1):
+        sheet.column_dimensions[get_column_letter(at)].width = column.width
+    sheet.freeze_panes, sheet.print_title_rows = f"A{heading + 1}", f"{heading}:{heading}"
+    sheet.sheet_view.showGridLines = False
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.oddFooter.center.text = "&A, page &P of &N"
+
+
+def _put(sheet: Any, row: int, column: int, value: Any, side: str) -> Any:
+    cell = sheet.cell(row, column, value[:_LONGEST_TEXT] if isinstance(value, str) else value)
+    cell.alignment = _ALIGNED[side]
+    if isinstance(value, str):
+        # Else a name that starts with "=" would be a formula, now or once it is edited.
+        cell.data_type, cell.quotePrefix = "s", value[:1] in "=+-@"
+    return cell
+
+
+def _height(value: Any, width: float) -> float:
+    lines = value[:_LONGEST_TEXT].split("\n") if isinstance(value, str) else [""]
+    return _LINE_POINTS * sum(max(1, math.ceil(len(line) / width)) for line in lines)

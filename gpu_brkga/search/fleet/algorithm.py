@@ -1,0 +1,162 @@
+"""Sets the fleet search up on a back end."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gpu_brkga.devices.backend import Backend
+from gpu_brkga.devices.device import Device, get_ready, runs_kernels
+from gpu_brkga.devices.forecast import Workload
+from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.engine.evolution import Search
+from gpu_brkga.engine.population import Keys
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.prepare.fleet_neighbours import Neighbourhoods, neighbourhoods
+from gpu_brkga.prepare.fleet_ticks import FleetProblem, fleet_in_ticks
+from gpu_brkga.prepare.ticks import Watch
+from gpu_brkga.search.algorithm import ALONE, Share
+from gpu_brkga.search.fleet import sizing
+from gpu_brkga.search.fleet.cutting import on_time
+from gpu_brkga.search.fleet.encoding import FleetEncoding
+from gpu_brkga.search.fleet.layout import Layout
+from gpu_brkga.search.fleet.operations import KERNELS, DeviceFleet, Plans, Workshop
+from gpu_brkga.search.fleet.parameters import Parameters
+from gpu_brkga.search.fleet.steps import FleetSearch, Starts
+from gpu_brkga.search.fleet.tours import Tours
+from gpu_brkga.search.memory import largest_population, require_fit
+from gpu_brkga.search.population import DevicePopulation
+from gpu_brkga.search.routing import times_of
+from gpu_brkga.search.settings import Settings
+
+# In the unit of `Dispatch.work`.
+_ROUND_WORK = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FleetAlgorithm:
+    """See `Algorithm`."""
+
+    encoding: FleetEncoding
+    problem: FleetProblem
+    near: Neighbourhoods
+    layout: Layout
+    tours: Tours | None
+    start: Keys | None
+    parameters: Parameters
+
+    @classmethod
+    def prepared(
+        cls,
+        encoding: FleetEncoding,
+        watch: Watch,
+        start: Keys | None,
+        parameters: Parameters | None,
+    ) -> "FleetAlgorithm":
+        instance, genome = encoding.instance, encoding.genome
+        nodes = np.append(genome.nodes, genome.end) if genome.end else genome.nodes
+        problem = fleet_in_ticks(instance, nodes, genome.trucks, watch)
+        parameters = parameters or Parameters.fitted(problem)
+        near = neighbourhoods(instance, genome.nodes[1:], watch)
+        layout = Layout.of(problem, parameters, encoding.routes)
+        tours = (
+            Tours.prepared(encoding, watch) if parameters.tour_share and not genome.end else None
+        )
+        return cls(encoding, problem, near, layout, tours, start, parameters)
+
+    @property
+    def genes(self) -> int:
+        return self.problem.genes
+
+    @property
+    def cost_scale(self) -> float:
+        return self.problem.cost_scale
+
+    def workload(self, settings: Settings, generations: float) -> Workload:
+        parameters, layout = self.parameters, self.layout
+        founding = (
+            (settings.effort or parameters.untimed_effort) * self.problem.count / layout.parts
+        )
+        rounds = founding + (generations - 1) * parameters.child_rounds if generations else 0
+        items = (settings.breeding().new_count if settings.population else 4) * layout.parts
+        times = times_of(self.problem.travel)
+        return Workload(self._kernels, times, items, _ROUND_WORK * rounds, generations)
+
+    @property
+    def _kernels(self) -> list[str]:
+        return [*DevicePopulation.KERNELS, "select_survivors", *KERNELS]
+
+    def open(
+        self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
+    ) -> tuple[Search, Settings]:
+        problem, layout = self.problem, self.layout
+        if not runs_kernels(backend):
+            return self._on_numpy(settings, backend, clock, share)
+        # Children need more memory than elites, so an open share counts as none.
+        shares = replace(settings.breeding(), elite=settings.elite or 1e-9)
+        free = backend.free_bytes()
+        room = largest_population(partial(self._bytes_for, backend, shares), free)
+        size = partial(sizing.sized, problem.count, layout, self.parameters, settings)
+        least = size(1, room, None).breeding()
+        require_fit(least.population, partial(self._bytes_for, backend, least), free)
+        get_ready(backend, self._kernels, times_of(problem.travel), clock)
+        if self.tours:
+            self.tours.algorithm.compile(backend, clock)
+        fleet = DeviceFleet(backend, problem, self.near, self.parameters)
+        rough = self._rough_keys()
+
+        def budget(rows: int) -> float:
+            rate = sizing.rounds_per_second(fleet, layout, rough, rows, clock.left)
+            return rate * max(clock.left, 0) * share.time
+
+        timed = clock.limit is not None
+        fitted = size(
+            backend.teams if timed else share.teams or backend.teams,
+            room,
+            budget if timed else None,
+        )
+        assert fitted.effort
+        breeding = fitted.breeding(share.island)
+        from_tours = partial(self._from_tours, backend, clock, breeding) if self.tours else None
+        starts = Starts(self.start, rough if layout.parts > 1 else None, from_tours)
+        return FleetSearch(fleet, layout, breeding, fitted.effort, starts, clock), fitted
+
+    def _on_numpy(
+        self, settings: Settings, backend: Backend, clock: Clock, share: Share
+    ) -> tuple[Search, Settings]:
+        from gpu_brkga.search.fleet.numpy_search import POPULATION, NumpyFleetSearch, require_small
+
+        require_small(self.problem.count)
+        settings = settings.filled(
+            population=POPULATION, elite=0.5, effort=self.parameters.untimed_effort
+        )
+        breeding, genome = settings.breeding(share.island), self.encoding.genome
+        require_fit(breeding.population, lambda rows: 16 * rows * self.genes, backend.free_bytes())
+        return NumpyFleetSearch(
+            genome, self.problem, self.near.near, breeding, self.start, clock
+        ), settings
+
+    def _rough_keys(self) -> Keys:
+        instance, genome, routes = self.encoding.instance, self.encoding.genome, self.encoding.rough
+        if self.problem.figures["has_windows"]:
+            routes = [on_time(instance, genome, route) for route in routes]
+        return genome.keys_for(routes)
+
+    def _from_tours(
+        self, device: Device, clock: Clock, breeding: Breeding, seed: int, effort: int
+    ) -> list[Keys]:
+        assert self.tours
+        parameters, founders = self.parameters, breeding.new_count
+        rounds = effort * founders * parameters.tour_share / (1 - parameters.tour_share)
+        return self.tours.founders(
+            device, clock, seed, rounds * parameters.moves_per_round, founders
+        )
+
+    def _bytes_for(self, backend: Backend, shares: Breeding, rows: int) -> int:
+        problem, new = self.problem, replace(shares, population=rows).new_count
+        return (
+            DeviceFleet.bytes_for(problem)
+            + DevicePopulation.bytes_for(rows, problem.genes)
+            + Plans.bytes_for(problem, rows + 1, backend.teams)
+            + Workshop.bytes_for(problem, self.layout, new, backend.teams)
+        )

@@ -1,0 +1,94 @@
+"""Cuts one long route into a route for each truck, to found a population from."""
+
+import math
+from bisect import bisect_right
+
+import numpy as np
+
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.prepare.ticks import longest_leg
+from gpu_brkga.search.fleet.events import ARRIVE, DELIVER, END, LAUNCH, Event, Events, Genome
+
+_HALVINGS = 20
+
+
+def driven(customers: list[int]) -> Events:
+    return [*(Event(node, kind) for node in customers for kind in (ARRIVE, DELIVER)), END]
+
+
+class Cutter:
+    """It counts only the truck's own time, and no waits."""
+
+    def __init__(self, instance: Instance, genome: Genome, tour: Events) -> None:
+        self._instance, self._tour = instance, tour
+        self._places = [at for at, event in enumerate(tour) if event.node and event.kind == ARRIVE]
+        stops = genome.nodes[[tour[at].node for at in self._places]]
+        longest, end = longest_leg(instance.truck), instance.fleet.end
+
+        def drive(starts: np.ndarray | int, ends: np.ndarray | int) -> np.ndarray:
+            return np.minimum(instance.truck.between(starts, ends), longest)
+
+        service = instance.truck_service[stops]
+        done = np.cumsum(drive(np.roll(stops, 1), stops) + service)
+        # A route from stop i to stop j takes home[j] - away[i].
+        self._away = (done - drive(0, stops) - service).tolist()
+        self._home = np.maximum.accumulate(
+            done + (0 if end is None else drive(stops, end))
+        ).tolist()
+        weights = np.zeros(len(instance.access)) if instance.weights is None else instance.weights
+        loads = np.cumsum(
+            [weights[genome.nodes[node]] * (kind in (ARRIVE, LAUNCH)) for node, kind in tour]
+        )
+        self._loads = [0.0, *loads[[at - 1 for at in self._places[1:]] + [-1]].tolist()]
+
+    def firsts(self, time: float, capacity: float) -> list[int]:
+        """The first stop of each route, if each takes as many as these limits let it."""
+        firsts, first = [], 0
+        while first < len(self._places):
+            firsts.append(first)
+            by_time = bisect_right(self._home, time + self._away[first])
+            by_load = bisect_right(self._loads, capacity + self._loads[first]) - 1
+            first = max(first + 1, min(by_time, by_load))
+        return firsts
+
+    @property
+    def trucks_needed(self) -> int:
+        return max(1, len(self.firsts(self._instance.shift, self._instance.fleet.capacity)))
+
+    def routes(self, trucks: int) -> list[Events]:
+        """At most that many, as even as may be. A sortie across a cut is left out."""
+        if trucks == 1 or not self._places:
+            return [self._tour]
+        capacity, low, high = (
+            self._instance.fleet.capacity,
+            0.0,
+            2 * self._home[-1] - 2 * min(self._away),
+        )
+        while len(self.firsts(math.inf, capacity)) > trucks:
+            capacity = 1.05 * capacity or self._loads[-1]
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high) if len(self.firsts(middle, capacity)) > trucks else (low, middle)
+            )
+        cuts = [self._places[first] for first in self.firsts(high, capacity)[1:trucks]]
+        parts = [
+            self._tour[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)
+        ]
+        return [_with_whole_sorties(part if part is parts[-1] else [*part, END]) for part in parts]
+
+
+def on_time(instance: Instance, genome: Genome, route: Events) -> Events:
+    """A route with no sorties, less the stops that it would reach outside their windows."""
+    own = [event.node for event in route if event.node and event.kind == ARRIVE]
+    stops, hours = genome.nodes[own], instance.hours
+    legs = instance.truck.between(np.append(0, stops)[:-1], stops)
+    clock = np.cumsum(legs + instance.truck_service[stops])
+    fits = (hours.opens[stops] <= clock) & (clock <= hours.closes[stops])
+    return driven([node for at, node in enumerate(own) if fits[at] or not at])
+
+
+def _with_whole_sorties(route: Events) -> Events:
+    nodes, counts = np.unique([event.node for event in route], return_counts=True)
+    halves = set(nodes[counts == 1].tolist()) - {0}
+    return [event for event in route if event.node not in halves]

@@ -1,0 +1,162 @@
+"""A simple fleet search for small instances, on machines with no compiler.
+
+Founders are built by insertion. A child is an elite after a few rounds of ruin and recreate, in
+which every place is priced by timing its whole route.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.engine.population import Keys
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.errors import BackendError
+from gpu_brkga.prepare.fleet_ticks import FleetProblem
+from gpu_brkga.prepare.ticks import Ints
+from gpu_brkga.search.fleet.events import (
+    ARRIVE,
+    DELIVER,
+    END,
+    LAUNCH,
+    RECOVER,
+    Event,
+    Events,
+    Genome,
+)
+from gpu_brkga.search.fleet.numpy_costs import Costs, Tally
+from gpu_brkga.search.numpy.population import NumpyPopulation
+
+MOST_CUSTOMERS = 200
+POPULATION = 4
+_ROUNDS, _MOST_REMOVED, _NEAR, _LONGEST_SORTIE = 4, 6, 8, 8
+_GROUNDED, _BLINK, _FAULT_PENALTY = 0.3, 0.1, 20
+
+
+def require_small(customers: int) -> None:
+    if customers > MOST_CUSTOMERS:
+        raise BackendError(
+            f"the numpy back end routes fleets of at most {MOST_CUSTOMERS} customers, and this has "
+            f"{customers:,}: install a C++ compiler, and then gpu-brkga again"
+        )
+
+
+class NumpyFleetSearch:
+    def __init__(
+        self,
+        genome: Genome,
+        problem: FleetProblem,
+        near: Ints,
+        breeding: Breeding,
+        start: Keys | None,
+        clock: Clock,
+    ) -> None:
+        self.population = NumpyPopulation(breeding, genome.genes, lambda: None)
+        self.memory: dict[str, int] = {}
+        self._genome, self._figures, self._costs = genome, problem.figures, Costs(problem)
+        self._near, self._start, self._clock = near[:, :_NEAR].tolist(), start, clock
+
+    def step(self, number: int) -> bool:
+        breeding, genome = self.population.breeding, self._genome
+        self._random = np.random.default_rng([breeding.seed, breeding.island, number])
+        elites = breeding.elite_count if number else 0
+        keys, costs = self.population.breed(number, elites, 0)
+        for row in range(elites, len(keys)):
+            if number or self._start is not None:
+                routes = genome.decoded(keys[row % elites] if elites else self._start)  # type: ignore[arg-type]
+            else:
+                routes = self._recreated([[END] for _ in range(genome.trucks)])
+            # The first ruin is kept even if it loses, so that a child can leave its parent's basin.
+            for turn in range(_ROUNDS * bool(number)):
+                tried = self._recreated(self._ruined(routes))
+                if (turn == 0 and row % 2) or self._costs.of(tried) <= self._costs.of(routes):
+                    routes = tried
+            keys[row], costs[row] = genome.keys_for(routes), self._costs.of(routes)
+        self.population.commit()
+        return True
+
+    def _ruined(self, routes: list[Events]) -> list[Events]:
+        seed = 1 + int(self._random.integers(self._genome.count))
+        gone = {seed, *self._near[seed][: self._random.integers(_MOST_REMOVED)]}
+        for route in routes:
+            stranded = False
+            for node, kind in route:
+                stranded = node in gone if kind == ARRIVE else stranded
+                gone |= {node} if stranded else set()
+        return [[event for event in route if event.node not in gone] for route in routes]
+
+    def _recreated(self, routes: list[Events]) -> list[Events]:
+        genome = self._genome
+        absent = set(range(1, genome.count + 1)) - {node for route in routes for node, _ in route}
+        tallies = [self._costs.tally(route) for route in routes]
+        shuffled = self._random.permutation(sorted(absent)).tolist()
+        for node in sorted(shuffled, key=lambda node: not genome.by_road[node]):
+            self._clock.watch()
+            flies = genome.flyable[node] and (
+                not genome.by_road[node] or self._random.random() > _GROUNDED
+            )
+            spare = routes.index([END]) if [END] in routes else -1
+            options = [
+                (
+                    self._price(tallies, truck, tally := self._costs.tally(changed)),
+                    truck,
+                    changed,
+                    tally,
+                )
+                for truck, route in enumerate(routes)
+                if len(route) > 1 or truck == spare
+                for changed in self._places(route, node, flies)
+            ]
+            seen = [option for option in options if self._random.random() > _BLINK] or options
+            if seen:
+                _, truck, routes[truck], tallies[truck] = min(seen, key=lambda option: option[0])
+        return routes
+
+    def _price(self, tallies: list[Tally], truck: int, new: Tally) -> float:
+        old, figures = tallies[truck], self._figures
+        rate = max(figures["truck_rate"], figures["drone_rate"], 1)
+        price = _FAULT_PENALTY * (new.faults - old.faults) + (new.travel - old.travel) / rate
+        if not figures["by_cost"]:
+            latest = max(tally.finish for tally in tallies)
+            price += 2 * (new.finish - old.finish) + 6 * max(new.finish - latest, 0)
+        return price
+
+    def _places(self, route: Events, node: int, flies: bool) -> Iterator[Events]:
+        """The route with the customer in it, at its ends or beside a neighbour."""
+        genome, near = self._genome, {0, *self._near[node]}
+        stops = [0, *(event.node for event in route if event.kind == ARRIVE)]
+        stop = aloft = 0
+        for gap, event in enumerate([*route, END]):
+            close = stops[stop] in near or (event.kind == ARRIVE and event.node in near)
+            if close and genome.by_road[node] and event.kind == ARRIVE and gap < len(route):
+                yield [*route[:gap], Event(node, ARRIVE), Event(node, DELIVER), *route[gap:]]
+            if close and flies and aloft < genome.drones and self._takes_task(route, gap):
+                yield from self._sorties(route, node, gap, aloft, stop == 0)
+            stop += event.kind == ARRIVE
+            aloft += (event.kind == LAUNCH) - (event.kind == RECOVER)
+
+    def _takes_task(self, route: Events, gap: int) -> bool:
+        if END in route[:gap]:
+            return self._genome.end is not None
+        if self._genome.turn == "last":
+            return gap == 0 or route[gap - 1].kind != DELIVER
+        return self._genome.turn == "any" or route[gap].kind != DELIVER
+
+    def _sorties(
+        self, route: Events, node: int, first: int, aloft: int, from_start: bool
+    ) -> Iterator[Events]:
+        genome, moved = self._genome, self._genome.same_stop
+        for gap in range(first, min(len(route), first + _LONGEST_SORTIE) + 1):
+            spans = from_start and not genome.spans_route and END in route[:gap]
+            if moved and not spans and self._takes_task(route, gap):
+                yield [
+                    *route[:first],
+                    Event(node, LAUNCH),
+                    *route[first:gap],
+                    Event(node, RECOVER),
+                    *route[gap:],
+                ]
+            kind = route[gap].kind if gap < len(route) else ARRIVE
+            moved, aloft = moved or kind == ARRIVE, aloft + (kind == LAUNCH) - (kind == RECOVER)
+            if aloft >= genome.drones:
+                return

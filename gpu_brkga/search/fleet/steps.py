@@ -1,0 +1,151 @@
+"""The fleet search on the kernels.
+
+A population is founded by an annealing of many steps, which count as one generation. After each
+step the better founders take the places of the others. Then each elite heads a family, whose
+children cross with other chromosomes and are rebuilt where they have changed. Ever fewer families
+breed, and when the last has stopped gaining, the population is founded anew.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gpu_brkga.engine.breeding import Breeding
+from gpu_brkga.engine.population import WORST_COST, Keys
+from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.search.fleet.layout import Layout
+from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Plans, Workshop
+from gpu_brkga.search.hurrying import Hurry
+from gpu_brkga.search.population import DevicePopulation
+
+# The most effort in a step, which is what an interrupt can lose; and where parts change with each.
+_EFFORT_PER_STEP, _EFFORT_PER_DIVISION = 500, 25
+
+
+class Starts(NamedTuple):
+    """What founders begin from, besides random keys."""
+
+    given: Keys | None  # the user's plan
+    rough: Keys | None  # for a plan so large that random keys would never catch up
+    # Plans from the search for one truck, for a seed and an effort. They join later.
+    from_tours: Callable[[int, int], list[Keys]] | None
+
+
+class FleetSearch:
+    def __init__(
+        self,
+        fleet: DeviceFleet,
+        layout: Layout,
+        breeding: Breeding,
+        effort: int,
+        starts: Starts,
+        clock: Clock,
+    ) -> None:
+        self._fleet, self._layout, self._parameters = fleet, layout, fleet.parameters
+        self._breeding, self._effort, self._starts = breeding, effort, starts
+        self._elites, self._count = breeding.elite_count, fleet.problem.count
+        self.population = DevicePopulation(fleet.device, breeding, fleet.problem.genes)
+        self._parents = Plans(fleet, breeding.population + 1)
+        self._workshop = Workshop(fleet, layout, breeding.new_count)
+        self._whole = layout.parts == 1
+        per_step = _EFFORT_PER_STEP if self._whole else _EFFORT_PER_DIVISION
+        self._steps = max(min(self._parameters.steps, effort), effort // per_step)
+        self._hurry = Hurry(clock, self._steps)
+        # founded: the founding's steps so far. age: generations since. idle: those with no gain.
+        self.memory = dict.fromkeys(("founded", "age", "idle", "hurried", "foundings"), 0)
+        self.memory.update(leader=WORST_COST, joined=0)
+
+    def step(self, number: int) -> bool:
+        memory = self.memory
+        if (due := memory["founded"]) < self._steps:
+            if self._starts.from_tours and not memory["joined"] and due >= self._joining:
+                self._join(number)
+                self._hurry.restart()
+                memory["joined"] = 1
+                return False
+            step = due if memory["foundings"] or not due else self._hurry.next_step(due)
+            leader = self._found(number, step)
+            memory.update(
+                leader=leader, founded=step + 1, hurried=memory["hurried"] | (step != due)
+            )
+            return step + 1 == self._steps
+        most = min(self._elites, self._breeding.new_count) if self._whole else 1
+        families = max(
+            1, most >> min(30, memory["age"] // self._generations_for(self._parameters.race))
+        )
+        leader = self._breed(number, families)
+        memory["idle"] = 0 if leader < memory["leader"] or families > 1 else memory["idle"] + 1
+        memory.update(age=memory["age"] + 1, leader=leader)
+        if self._whole and memory["idle"] >= self._generations_for(self._parameters.patience):
+            memory.update(founded=0, age=0, idle=0, joined=0, foundings=memory["foundings"] + 1)
+        return True
+
+    @property
+    def _joining(self) -> int:
+        return max(1, int(self._parameters.joining * self._steps))
+
+    def _generations_for(self, children_per_customer: float) -> int:
+        return max(2, math.ceil(children_per_customer * self._count / self._breeding.new_count))
+
+    def _cooled(self, done: float) -> tuple[float, float]:
+        """The heat and the width when that share of a founding is done."""
+        parameters = self._parameters
+        # A brief annealing could not cool a melted plan again.
+        hottest = parameters.first_heat * min(1, self._effort / parameters.melting_effort) ** 0.5
+        hottest = max(hottest, parameters.last_heat)
+        return (
+            round(hottest * (parameters.last_heat / hottest) ** done, 6),
+            round(
+                parameters.first_width * (parameters.last_width / parameters.first_width) ** done, 6
+            ),
+        )
+
+    def _found(self, number: int, step: int) -> int:
+        population, workshop, elites = self.population, self._workshop, self._elites
+        seed = population.seed(number)
+        if step:
+            self._parents.read(population.keys)
+            survivors = math.ceil(self._parameters.surviving * self._breeding.new_count)
+            workshop.cross(seed, self._parents, population.ranking, survivors, donors=0)
+            keys, costs = population.redraft()
+        else:
+            keys, costs = population.breed(number, 0, 0)
+            if self._starts.given is not None and number == 0:
+                # The first elite keeps the start as it is, while the founders rework it.
+                population.assign(keys, self._starts.given)
+                self._parents.read(keys[:1], costs[:1])
+            elif self._starts.rough is not None:
+                population.assign(keys[elites:], self._starts.rough)
+            workshop.children.read(keys[elites:])
+        (hot, width), (cool, _) = (self._cooled(at / self._steps) for at in (step, step + 1))
+        rounds = math.ceil(self._effort * self._count / self._steps / self._layout.parts)
+        keeping = 1 if step + 1 == self._steps else self._parameters.keeping
+        workshop.rebuild(seed, Annealing(rounds, (hot, cool), width, keeping))
+        workshop.children.write(keys[elites:], costs[elites:])
+        return population.commit()
+
+    def _join(self, number: int) -> None:
+        """The newcomers take the places of the worst founders."""
+        assert self._starts.from_tours
+        population, breeding = self.population, self._breeding
+        seed = (breeding.seed + number + (breeding.island << 20)) % 2**64
+        newcomers = self._starts.from_tours(seed, self._effort)
+        ranking = self._fleet.device.download(population.ranking).tolist()
+        worst = [row for row in ranking[::-1] if row >= self._elites]
+        keys, costs = population.redraft()
+        for at, row in enumerate(worst[: math.ceil(len(worst) / 2) * bool(newcomers)]):
+            population.assign(keys[row : row + 1], newcomers[at % len(newcomers)])
+        self._workshop.children.read(keys[self._elites :], costs[self._elites :])
+        population.commit()
+
+    def _breed(self, number: int, families: int) -> int:
+        population, parameters, workshop = self.population, self._parameters, self._workshop
+        seed, donors = population.seed(number), self._elites * self._whole
+        self._parents.read(population.keys)
+        workshop.cross(seed, self._parents, population.ranking, families, donors)
+        rounds = min(parameters.child_rounds, parameters.child_rounds * self._count // 50)
+        heat = (parameters.child_heat, 0)
+        workshop.rebuild(seed, Annealing(rounds, heat, parameters.last_width, focused=True))
+        keys, costs = population.breed(number, self._elites, 0)
+        workshop.children.write(keys[self._elites :], costs[self._elites :])
+        return population.commit_families(families)

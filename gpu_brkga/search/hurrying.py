@@ -1,0 +1,29 @@
+"""Keeps an annealing from being cut off while it is still hot."""
+
+from gpu_brkga.engine.stopping import Clock
+
+# It skips ahead rather than take more than this share of the time that is left.
+_LATEST = 0.97
+
+
+class Hurry:
+    def __init__(self, clock: Clock, steps: int) -> None:
+        self._clock, self._steps = clock, steps
+        # When, and at which step, this process took up the annealing; when its last step began.
+        self._began: tuple[float, int, float] | None = None
+
+    def restart(self) -> None:
+        """Call this after other work, which says nothing of the annealing's pace."""
+        self._began = None
+
+    def next_step(self, due: int) -> int:
+        """The step that is due, or a later one."""
+        if self._clock.limit is None:
+            return due
+        now = self._clock.seconds
+        began, first, before = self._began or (now, due, now)
+        self._began = (began, first, now)
+        # The share of the time that will be gone after a step as long as the last.
+        used = (2 * now - before - began) / max(_LATEST * (self._clock.limit - began), 1e-9)
+        # Hot steps are the slow ones, so the first may fall behind an even pace.
+        return min(self._steps - 1, max(due, first + int(used**2 * (self._steps - first)) - 1))

@@ -1,0 +1,48 @@
+"""Between plans and the chromosomes for one truck, which have a gene for each customer."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_brkga.engine.population import Keys
+from gpu_brkga.model.assignment import assign
+from gpu_brkga.model.fleet import Fleet
+from gpu_brkga.model.instance import Instance
+from gpu_brkga.model.misfits import why_not
+from gpu_brkga.model.plan import Plan
+from gpu_brkga.prepare.numbering import customers_of, keys_for, rough_tour
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrderEncoding:
+    """See `Encoding`."""
+
+    instance: Instance
+
+    @cached_property
+    def nodes(self) -> NDArray[np.intp]:
+        return rough_tour(self.instance)
+
+    @property
+    def genes(self) -> int:
+        return self.instance.customers
+
+    def keys_for(self, plan: Plan) -> Keys:
+        return keys_for(self.nodes, plan)
+
+    def plan_of(self, keys: Keys | None, decoder: str) -> Plan | None:
+        return assign(self.instance, self._order(keys), decoder)
+
+    def why_not(self, keys: Keys | None) -> str:
+        plan = assign(replace(self.instance, fleet=Fleet(), windows=None), self._order(keys))
+        if plan:
+            return why_not(self.instance, plan.routes)
+        return (
+            "the drone-only customers or the missing roads may leave none, "
+            "or the search may need more time"
+        )
+
+    def _order(self, keys: Keys | None) -> list[int]:
+        return self.nodes[1:].tolist() if keys is None else customers_of(self.nodes, keys)

@@ -1,0 +1,137 @@
+// A fleet's problem, and its plans as rows of events.
+//
+// A chromosome has two genes for each customer, and then two for each truck. A customer whose even
+// gene sorts first is driven to: its genes are the arrival and the delivery. One whose odd gene
+// sorts first is flown: its genes are the launch and the recovery. The trucks' genes take turns to
+// start a route and to arrive at its end.
+#pragma once
+#include "routing/problem.cuh"
+
+struct alignas(16) Customer {
+  int opens;
+  int closes;
+  int service;  // the truck's
+  int weight;
+  int hover;      // the drone's service time, or -1 if it may not serve
+  int allowance;  // how long a sortie may be aloft, if flying drained no more than hovering
+  float drain;    // what a tick of flight with this parcel drains besides
+  int by_road;
+};
+
+struct Fleet {
+  const Customer* customers;  // by node
+  int count;                  // the customers are the nodes from 1 to this
+  int trucks;
+  int drones;
+  int end;  // the node where routes end, or -1 for anywhere
+  int capacity;
+  int shift;
+  int launch;
+  int first_launch;  // from the starting depot
+  int recovery;
+  int turn;         // see Turn
+  int same_stop;    // whether a sortie may land where it launched
+  int spans;        // whether one may fly from the start of a route to its end
+  int waits_drain;  // whether the battery must cover a wait for the truck
+  int waits_drain_at_end;
+  float return_drain;  // as `drain`, with no parcel
+  int has_windows;
+  int by_cost;  // or else by makespan
+  int truck_rate;
+  int drone_rate;
+};
+
+namespace fleet {
+
+// No legal time reaches this, and a leg that does not exist takes as long.
+inline constexpr int kHorizon = 1 << 28;
+// An illegal plan costs this, and the more the further it is from legal.
+inline constexpr i64 kIllegal = 1LL << 53;
+// A makespan is shifted by this many bits, to leave room for the mean finish.
+inline constexpr int kTieBits = 24;
+inline constexpr int kNeighbours = 32;
+
+// When a stop's delivery comes among its tasks.
+enum Turn : int { kFirst = 0, kLast = 1, kAnyTurn = 2 };
+enum Kind : short { kArrive = 0, kDeliver = 1, kLaunch = 2, kRecover = 3, kFinish = 4 };
+
+// An event in a row is a node and a kind. These three have no customer.
+inline constexpr int kStartRoute = 0, kEndRoute = 1, kNoMore = -1;
+DEVICE int event_of(int node, int kind) { return 4 * node + kind; }
+DEVICE int node_of(int event) { return event >> 2; }
+DEVICE int kind_of(int event) { return event & 3; }
+DEVICE int genes_of(const Fleet& fleet) { return 2 * (fleet.count + fleet.trucks); }
+DEVICE int excess(int value, int limit) { return greater(value - limit, 0); }
+
+template <class Times>
+DEVICE int drive(const Times& times, int from, int to) {
+  return to < 0 ? 0 : lesser(times.truck(from, to), kHorizon);
+}
+
+template <class Times>
+DEVICE int fly(const Times& times, int from, int to) {
+  return lesser(times.drone(from, to), kHorizon);
+}
+
+// The first and the last tick after its take-off at which a sortie's recovery may start.
+struct Span {
+  int ready;
+  int limit;
+};
+
+DEVICE Span span_of(const Fleet& fleet, const Customer& customer, int out, int back, bool at_end) {
+  const int ready = lesser(out + customer.hover + back, kHorizon);
+  const float drained = customer.drain * out + fleet.return_drain * back;
+  const int surcharge = static_cast<int>(lesser(greater(drained, -1.f * kHorizon), 1.f * kHorizon));
+  const int limit = lesser(greater(customer.allowance - surcharge, -1), kHorizon - 1);
+  const bool waits_drain = at_end ? fleet.waits_drain_at_end : fleet.waits_drain;
+  return {ready, waits_drain || ready > limit ? limit : kHorizon - 1};
+}
+
+// What a plan's cost is made of.
+struct Totals {
+  i64 faults = 0;  // lateness, overruns of the battery and overloads
+  i64 travel = 0;
+  i64 finishes = 0;
+  int makespan = 0;
+  int left_out = 0;
+
+  DEVICE i64 cost(const Fleet& fleet) const {
+    if (faults || left_out) return kIllegal + lesser(faults + 4LL * kHorizon * left_out, kIllegal);
+    if (fleet.by_cost) return travel;
+    const i64 mean = (finishes >> (28 - kTieBits)) / fleet.trucks;
+    return (static_cast<i64>(makespan) << kTieBits) + lesser(mean, (1LL << kTieBits) - 1);
+  }
+};
+
+// Writes events as a framed order of genes (see population/sorting.cuh). It must get both events of
+// every truck. The customers that it does not get come last, where they are left out.
+class OrderWriter {
+ public:
+  // `written` is scratch, by node.
+  DEVICE OrderWriter(const Fleet& fleet, int* order, int* written)
+      : next_(order + 1), written_(written), count_(fleet.count), truck_gene_(2 * fleet.count) {
+    for (int node = 0; node <= count_; ++node) written[node] = 0;
+  }
+
+  DEVICE void add(int event) {
+    const int node = node_of(event), kind = kind_of(event);
+    written_[node] = 1;
+    *next_++ = 1 + (node ? 2 * (node - 1) + (kind == kDeliver || kind == kLaunch) : truck_gene_++);
+  }
+
+  DEVICE void close() {
+    for (int node = 1; node <= count_; ++node) {
+      if (written_[node]) continue;
+      *next_++ = 2 * node - 1;
+      *next_++ = 2 * node;
+    }
+  }
+
+ private:
+  int* next_;
+  int* written_;
+  int count_, truck_gene_;
+};
+
+}  // namespace fleet

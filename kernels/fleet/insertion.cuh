@@ -1,0 +1,273 @@
+// Finds the best place for a customer. Each lane prices the places at one stop: on the legs that
+// reach and leave it, and in the sorties that launch there. The prices are estimates from the
+// labels, and the route is timed exactly once the customer is placed.
+#pragma once
+#include "fleet/routes.cuh"
+
+namespace fleet {
+
+inline constexpr float kNoPrice = 1e30f;
+// How many routes offer their depots, and how many events a sortie may pass.
+inline constexpr int kDepots = 4, kLongestSortie = 24;
+
+// What a route is worth to the annealing.
+struct Weights {
+  float travel;
+  float finish;
+  float threshold, curve;  // a finish past the threshold costs its square too
+  float fault, overload;
+
+  DEVICE float squared(float finish_at) const {
+    const float over = greater(finish_at - threshold, 0.f);
+    return curve * over * over;
+  }
+};
+
+struct Wish {
+  u64 skips;  // bits that blind the search to some places
+  int pair;
+  int by_truck, by_drone;
+  int only_route;  // or -1
+  int spare;       // an unused route, or -1
+  int first_depot;
+  int stops;        // how many of the nearest are tried
+  float rent;       // for a drone's time aloft
+  float push_rent;  // for making the truck later, even if it would have waited
+};
+
+struct Place {
+  float price;
+  int rank;           // breaks ties
+  int first, second;  // the events that the customer's follow; `second` is -1 by truck
+  int late;
+};
+
+template <class Times>
+DEVICE float bare_value(const Weights& weights, const Route& route) {
+  return weights.travel * route.travel + weights.finish * route.finish +
+         weights.squared(Routes<Times>::finish_of(route)) / route.share +
+         weights.fault * route.fault + weights.overload * greater(route.load - route.capacity, 0LL);
+}
+
+template <class Times>
+class Insertion {
+ public:
+  DEVICE Insertion(const Routes<Times>& part, const Weights& weights, const Wish& wish)
+      : part_(part),
+        events_(part.events),
+        fleet_(part.fleet),
+        weights_(weights),
+        wish_(wish),
+        customer_(part.customer(wish.pair)),
+        node_(part.nodes[wish.pair]),
+        truck_weight_(weights.travel * part.fleet.truck_rate),
+        drone_weight_(weights.travel * part.fleet.drone_rate) {}
+
+  // All lanes get the same answer. `near` are pairs, and end early with -1.
+  DEVICE Place find(Team team, const short* near) {
+    const int depots = wish_.only_route >= 0 ? 1 : lesser(part_.count, kDepots);
+    int count = wish_.only_route >= 0 ? 1 : depots + kNeighbours, wanted = depots + wish_.stops;
+    for (bool everywhere = false;; everywhere = true) {
+      for (int base = 0, found = 0; base < count && found < wanted; base += team.size) {
+        const int rank = base + team.lane;
+        const int pair = rank >= count   ? -1
+                         : everywhere    ? rank
+                         : rank < depots ? depot(rank)
+                                         : near[rank - depots];
+        const bool stop = pair >= 0 && part_.is_stop(pair);
+        const u32 stops = team.vote(stop);
+        if (stop && found + count_bits(stops & ((1u << team.lane) - 1)) < wanted)
+          price_stop(2 * pair, rank + (everywhere << 8));
+        found += count_bits(stops);
+      }
+      agree(team);
+      // Tight windows may leave no place near by.
+      const bool poor = best_.price == kNoPrice || (best_.late && fleet_.has_windows);
+      if (everywhere || !poor || wish_.only_route >= 0) return best_;
+      count = wanted = part_.customers + kEnds * part_.count;
+    }
+  }
+
+ private:
+  DEVICE int depot(int rank) const {
+    if (wish_.only_route >= 0) return part_.routes[wish_.only_route].start / 2;
+    if (part_.count <= kDepots) return part_.routes[rank].start / 2;
+    const int next = wish_.first_depot + rank;
+    const int route = next - (next >= part_.count) * part_.count;
+    return part_.routes[rank == 0 && wish_.spare >= 0 ? wish_.spare : route].start / 2;
+  }
+
+  DEVICE void agree(Team team) {
+    if (team.size == 1) return;
+    const float least = -team.most(-best_.price);
+    const int rank = -team.most(best_.price == least ? -best_.rank : -kHorizon);
+    const int lane = lowest_bit(team.vote(best_.price == least && best_.rank == rank));
+    best_ = {least, rank, team.from(lane, best_.first), team.from(lane, best_.second),
+             team.from(lane, best_.late)};
+  }
+
+  DEVICE bool skipped(int number) const { return wish_.skips >> (number & 63) & 1; }
+
+  DEVICE float delay_price(const Route& route, int delay) const {
+    if (weights_.curve == 0) return weights_.finish * delay;
+    const float finish = part_.finish_of(route), share = route.share;
+    const float more = weights_.squared(finish + share * delay) - weights_.squared(finish);
+    return weights_.finish * delay + (route.share == 1 ? more : more / share);
+  }
+
+  DEVICE void price_stop(int stop, int rank) {
+    const Route& route = part_.routes[events_[stop].route];
+    if (stop == route.end && !fleet_.same_stop) return;
+    const i64 overload =
+        lesser<i64>(route.load + customer_.weight - route.capacity, customer_.weight);
+    float base = overload > 0 ? weights_.overload * overload : 0.f;
+    if (part_.unused(route)) base += bare_value<Times>(weights_, route);
+    if (wish_.by_truck && stop != route.end) {
+      const int arrival = stop == route.start ? route.end : stop;
+      SHORT_LOOP
+      for (int side = 0; side < 2; ++side) {
+        if (!skipped(2 * rank + side))
+          price_leg(route, side ? events_[arrival].previous : part_.last_at(stop), base, rank);
+      }
+    }
+    if (!wish_.by_drone) return;
+    // Nothing launches at the end of a route but to land there again.
+    for (bool again = fleet_.same_stop && stop == route.start;; again = false, stop = route.end) {
+      const int out =
+          events_[stop].place < 0 ? kHorizon : fly(part_.times, events_[stop].place, node_);
+      for (int after = stop; out < kHorizon;) {
+        if (events_[after].aloft < fleet_.drones && takes_task(events_[after]))
+          price_launch(route, stop, after, out, base, rank);
+        if (!part_.is_task(events_[after = events_[after].next])) break;
+      }
+      if (!again) return;
+    }
+  }
+
+  DEVICE bool takes_task(const Event& after) const {
+    return after.kind != kDeliver || fleet_.turn != kLast;
+  }
+
+  // How much later the route finishes, and how much more it is late, if an event starts then.
+  struct Effect {
+    int delay, late;
+  };
+  DEVICE Effect effect_of(const Route& route, const Event& before, const Event& event,
+                          int start) const {
+    const int old = before.time + event.lead, room = route.finish - event.tail;
+    return {excess(lesser(start, event.latest), room) - excess(lesser(old, event.latest), room),
+            excess(start, event.latest) - excess(old, event.latest)};
+  }
+
+  DEVICE void price_leg(const Route& route, int after, float price, int rank) {
+    const Event &before = events_[after], &next = events_[before.next];
+    const int in = drive(part_.times, before.place, node_);
+    const int out = drive(part_.times, node_, next.place), detour = in + out - next.lead;
+    price += truck_weight_ * detour;
+    if (!part_.timed) {
+      const int delay = detour + customer_.service,
+                room = events_[route.last].deadline - route.finish;
+      const int late = greater(delay - room, -route.fault * (room == 0));
+      price += delay_price(route, lesser(delay, room)) + weights_.fault * late;
+      return offer({price, rank, after, -1, 0});
+    }
+    const int start = greater(before.time + in, customer_.opens);
+    const int arrival = lesser(start, customer_.closes) + customer_.service + out;
+    const Effect effect = effect_of(route, before, next, arrival);
+    const int late = effect.late + excess(start, customer_.closes);
+    price += delay_price(route, effect.delay) + weights_.fault * late +
+             wish_.push_rent * (arrival - before.time - next.lead);
+    if (price >= best_.price) return;
+    price += weights_.fault * overrun(before.next, arrival, before.aloft, before.time);
+    offer({price, rank, after, -1, late > 0});
+  }
+
+  // By how much the batteries of the drones that took off by `since` run over, if an event starts
+  // at `start`.
+  DEVICE int overrun(int at, int start, int aloft, int since) const {
+    int worst = 0;
+    while (aloft && fleet_.waits_drain) {
+      const Event& event = events_[at];
+      if (event.kind == kFinish || start <= event.time - event.length) break;
+      if (event.kind == kRecover && events_[at - 1].time <= since) {
+        worst = greater(worst, start - events_[at - 1].time - event.deadline);
+        --aloft;
+      }
+      at = event.next;
+      start = lesser(start + event.length + events_[at].lead, 2 * kHorizon);
+    }
+    return worst;
+  }
+
+  // Follows the truck from the launch on, and tries each landing while a drone stays free.
+  DEVICE void price_launch(const Route& route, int stop, int after, int out, float base, int rank) {
+    const Event& origin = events_[after];
+    const bool first = route.opens && stop == route.start;
+    const int wanted =
+        greater(origin.time + (first ? fleet_.first_launch : fleet_.launch), customer_.opens - out);
+    const int takeoff = lesser(wanted, customer_.closes - out);
+    const Event& second = events_[origin.next];
+    const Effect launch = effect_of(route, origin, second, takeoff + second.lead);
+    base += drone_weight_ * out + weights_.fault * (wanted - takeoff);
+    const float least = base + weights_.fault * greater(launch.late, 0) +
+                        delay_price(route, greater(launch.delay, 0));
+    // A customer with no road must be placed somehow, even if the battery runs over.
+    const bool must = !customer_.by_road;
+    int clock = takeoff, back = fleet_.same_stop ? fly(part_.times, node_, origin.place) : kHorizon;
+    bool at_end = route.closes && stop == route.end;
+    for (int at = after, step = 0; step < kLongestSortie; ++step) {
+      const Event &event = events_[at], &next = events_[event.next];
+      if (back < kHorizon && takes_task(event) && !skipped(7 * rank + 3 * after + step)) {
+        const Span span = span_of(fleet_, customer_, out, back, at_end);
+        const int aloft = greater(clock - takeoff, span.ready), over = excess(aloft, span.limit);
+        if (!over || must) {
+          const int arrival = takeoff + aloft - over + fleet_.recovery + next.lead;
+          const Effect landing = effect_of(route, event, next, arrival);
+          const int late = greater(greater(launch.late, landing.late), 0);
+          float price = base + weights_.fault * late +
+                        delay_price(route, greater(greater(launch.delay, landing.delay), 0));
+          price += drone_weight_ * back + wish_.rent * aloft + weights_.fault * over +
+                   wish_.push_rent * excess(arrival, event.time + next.lead);
+          if (price < best_.price) {
+            price += weights_.fault * overrun(event.next, arrival, event.aloft, event.time);
+            offer(
+                {price, rank, after, at == after ? 2 * wish_.pair : at, late || wanted > takeoff});
+          }
+        }
+      }
+      if (next.kind == kFinish || next.aloft >= fleet_.drones || next.place < 0) return;
+      at = event.next;
+      const int old = next.time - next.length;
+      // A drone that launched after ours is as late as the truck, so no wait for it absorbs that.
+      const bool follows = next.kind == kRecover && events_[at - 1].time > origin.time;
+      const int start = follows ? old + excess(clock, event.time) : greater(clock + next.lead, old);
+      if (next.kind == kRecover && !follows && start > events_[at - 1].time + next.deadline &&
+          !must)
+        return;
+      clock = greater(lesser(start + next.length, kHorizon), clock);
+      if (least + wish_.rent * (clock - takeoff) >= best_.price) return;
+      if (next.kind != kArrive) continue;
+      at_end = route.closes && at == route.end;
+      if (at_end && first && !fleet_.spans) return;
+      const bool drained = fleet_.waits_drain_at_end && fleet_.return_drain == 0;
+      if (drained && !must && start - takeoff > customer_.allowance) return;
+      back = fly(part_.times, node_, next.place);
+    }
+  }
+
+  DEVICE void offer(Place place) {
+    if (place.price < best_.price) best_ = place;
+  }
+
+  const Routes<Times>& part_;
+  const Event* events_;
+  const Fleet& fleet_;
+  const Weights weights_;
+  const Wish wish_;
+  const Customer customer_;
+  const int node_;
+  const float truck_weight_, drone_weight_;
+  Place best_ = {kNoPrice, 0, 0, 0, 0};
+};
+
+}  // namespace fleet

@@ -1,0 +1,333 @@
+// Improves the parts of plans by ruin and recreate, under annealing.
+//
+// A warp rebuilds one part. Its lanes price insertions together, and the first makes the changes.
+// A team's memory is a State, the routes, the events and the nodes, which stay on the chip if they
+// fit; then each customer's neighbours, the customers that wait, and those that rounds focus on.
+#include "fleet/loading.cuh"
+#include "fleet/ruin.cuh"
+
+// The annealing's own objective. See gpu_brkga/search/fleet/parameters.py.
+struct Pressure {
+  float travel;
+  float finish;
+  float width;
+  float fault;
+  float overload;
+};
+
+struct RebuildArgs {
+  Problem problem;
+  Fleet fleet;
+  Division division;
+  Tactics tactics;
+  Pressure pressure;
+  const int* events;
+  const int* near;  // kNeighbours for each node
+  const float* spacing;
+  const int* centres;  // by plan, the customer to focus on; null for no focus
+  int* workspace;
+  Seed seed;
+  int words_each;
+  int words_on_chip;  // 0 if they do not fit
+  int timed;
+  int rounds;
+  int keeps_from;  // the first round whose plan may be the result
+  float first_heat;
+  float last_heat;
+};
+
+namespace fleet {
+
+// How many rounds pass between changes of the weights.
+inline constexpr int kEpoch = 64;
+static_assert(sizeof(State) <= 1536 && sizeof(Route) == 96 && sizeof(Event) == 48,
+              "gpu_brkga/search/fleet/layout.py sizes the memory by these");
+
+template <class Times>
+class Rebuilder {
+ public:
+  DEVICE Rebuilder(const RebuildArgs& args, Job job, int* working, int* spare)
+      : args_(args),
+        row_(job.item / args.division.parts),
+        shares_(args.fleet, args.division, row_),
+        portion_(shares_.portions[job.item % args.division.parts]),
+        round_{routes_in(working), *reinterpret_cast<State*>(working),
+               open_stream(args.seed, kMoves, job.item)},
+        part_(round_.part),
+        state_(round_.state),
+        near_(reinterpret_cast<short*>(spare)),
+        waiting_(near_ + portion_.customers * kNeighbours),
+        focus_(waiting_ + portion_.customers) {}
+
+  DEVICE void run(Team team, Job job) {
+    if (!part_.count) return;
+    if (!job.resumes()) {
+      if (team.lane == 0) load();
+      team.sync();
+      find_near(team, part_, shares_, args_.near, near_);
+    }
+    // The rounds before 0 place the customers that wait.
+    int round = job.resumes() ? job.since(args_.rounds) : -waiting_count(team) - 1;
+    for (const int end = part_.customers ? job.until(args_.rounds) : 0; round < end; ++round) {
+      if (team.lane == 0) begin(round);
+      while (true) {
+        if (team.lane == 0) make_wish();
+        team.sync();
+        const Wish wish = state_.wish;
+        Insertion<Times> insertion(part_, state_.weights, wish);
+        const bool over = !wish.by_truck && !wish.by_drone;
+        const Place place = over ? Place{} : insertion.find(team, near_ + wish.pair * kNeighbours);
+        team.sync();
+        if (over) break;
+        if (team.lane == 0) settle(wish, place);
+      }
+      if (team.lane == 0) conclude(round);
+    }
+  }
+
+ private:
+  DEVICE Routes<Times> routes_in(int* working) const {
+    Route* routes = reinterpret_cast<Route*>(working + 1536 / 4);
+    Event* events = reinterpret_cast<Event*>(routes + portion_.pieces);
+    const int pairs = portion_.customers + kEnds * portion_.pieces;
+    return {args_.fleet,
+            Times(args_.problem),
+            routes,
+            events,
+            reinterpret_cast<int*>(events + 2 * pairs),
+            portion_.customers,
+            portion_.pieces,
+            args_.timed != 0};
+  }
+
+  DEVICE int waiting_count(Team team) const {
+    const int count = state_.waiting;
+    team.sync();
+    return count;
+  }
+
+  DEVICE void load() {
+    state_.draws = 0, state_.best = kWorstCost;
+    state_.changes = state_.touched = state_.stale = state_.waiting = state_.focused = 0;
+    state_.late_rounds = state_.heavy_rounds = 0;
+    state_.wish = Wish{};
+    const int* row = row_of(args_.events, row_, genes_of(args_.fleet) + 1);
+    for (int number = 0, piece = portion_.piece; piece >= 0; piece = shares_.pieces[piece].next)
+      load_route(part_, shares_, row, number++, piece);
+    for (int node = portion_.waiting; node; node = shares_.homes[node].next) {
+      const int pair = shares_.homes[node].local, place = round_.random(state_.waiting + 1);
+      part_.nodes[pair] = node, part_.events[2 * pair].route = kAbsent;
+      waiting_[state_.waiting++] = pair;
+      exchange(waiting_[place], waiting_[state_.waiting - 1]);
+    }
+    // They are placed from the back, and those with no road need stops to fly from.
+    for (int at = 0, front = 0; at < state_.waiting; ++at) {
+      if (!part_.customer(waiting_[at]).by_road) exchange(waiting_[at], waiting_[front++]);
+    }
+    if (args_.centres && part_.customers) {
+      const int centre = shares_.homes[args_.centres[row_]].local;
+      for (int at = 0; at < state_.waiting; ++at) focus_[state_.focused++] = waiting_[at];
+      focus_[state_.focused++] =
+          args_.division.parts == 1 ? centre : round_.random(part_.customers);
+    }
+    const Pressure& pressure = args_.pressure;
+    state_.weights = {pressure.travel,
+                      pressure.finish,
+                      0,
+                      0,
+                      kFirstPenalty * pressure.fault,
+                      kFirstPenalty * pressure.overload};
+    weigh();
+    take_stock();
+  }
+
+  static constexpr float kFirstPenalty = 8, kMostPenalty = 2000;
+
+  // Under the makespan, a truck that is later than most counts the more, the later it is.
+  DEVICE void weigh() {
+    Weights& weights = state_.weights;
+    if (args_.pressure.width > 0) {
+      float total = 0, latest = 1;
+      for (int number = 0; number < part_.count; ++number) {
+        const Route& route = part_.routes[number];
+        const float finish = part_.unused(route) ? 0.f : part_.finish_of(route);
+        total += finish, latest = greater(latest, finish);
+      }
+      const float width = args_.pressure.width * latest;
+      weights.threshold = greater(total / part_.count, latest - width) - width;
+      weights.curve = (1 - weights.finish) / (2 * width);
+    }
+    for (int number = 0; number < part_.count; ++number)
+      part_.routes[number].value = round_.value_of(part_.routes[number]);
+  }
+
+  // A penalty rises while most rounds end with its fault, and falls back while few do.
+  DEVICE static float adapted(float penalty, float least, int faulty_rounds) {
+    const float factor = faulty_rounds > kEpoch / 2 ? 1.25f : faulty_rounds < kEpoch / 4 ? 0.9f : 1;
+    return lesser(greater(penalty * factor, least), kMostPenalty * least);
+  }
+
+  // Finds an unused truck, and returns the part's totals.
+  DEVICE Totals take_stock() {
+    Totals totals;
+    totals.left_out = state_.waiting;
+    state_.spare = -1, state_.faulty = 0;
+    for (int number = 0; number < part_.count; ++number) {
+      const Route& route = part_.routes[number];
+      if (part_.unused(route)) {
+        state_.spare = number;
+        continue;
+      }
+      const i64 overload = greater(route.load - route.capacity, 0LL);
+      const i64 finish = static_cast<i64>(route.share) * (route.finish - route.offset);
+      state_.faulty |= (route.fault > 0) | (overload > 0) << 1;
+      totals.faults += route.fault + overload, totals.travel += route.travel;
+      totals.finishes += route.finish;
+      totals.makespan = greater<i64>(totals.makespan, lesser<i64>(finish, kHorizon));
+    }
+    // Pieces that run side by side add up.
+    if (args_.fleet.trucks == 1 && part_.count > 1)
+      totals.makespan = lesser<i64>(totals.finishes / part_.count, kHorizon);
+    return totals;
+  }
+
+  DEVICE int pick_seed() const {
+    if (state_.tried >= 0 && round_.chance(0.5f)) return waiting_[state_.tried];
+    if (!state_.focused) return round_.random(part_.customers);
+    int seed = focus_[round_.chance(0.5f) ? state_.focused - 1 : round_.random(state_.focused)];
+    for (int hops = 1 + round_.random(2); hops; --hops) {
+      const int next = near_[seed * kNeighbours + round_.random(kNeighbours)];
+      seed = next < 0 ? seed : next;
+    }
+    return seed;
+  }
+
+  // -ln of a uniform number, within 0.06. Libraries differ between targets.
+  DEVICE float exponential() const {
+    const u32 word = static_cast<u32>(round_.word()) | 1;
+    const int zeros = leading_zeros(word);
+    return 0.693f * (zeros + 2 - static_cast<int>(word << zeros >> 16) * 0x1p-15f);
+  }
+
+  DEVICE void begin(int round) {
+    const Tactics& tactics = args_.tactics;
+    state_.change = 0, state_.allowed = kNoPrice, state_.pending = 0;
+    state_.lost = state_.opening = state_.tried = -1;
+    state_.wish.rent = state_.wish.push_rent = 0, state_.blindness = 0;
+    if (round < 0) {
+      if (round == -1) return;
+      // Drones stay free until the customers that need one are placed.
+      const short pair = waiting_[state_.tried = -round - 2];
+      const bool sparing = !part_.customer(waiting_[0]).by_road && part_.customer(pair).by_road;
+      state_.queue[state_.pending++] = {0, pair, sparing};
+      state_.wish.rent = tactics.rent, state_.wish.push_rent = tactics.push_rent;
+      return;
+    }
+    if (round % kEpoch == 0 && round) {
+      Weights& weights = state_.weights;
+      weights.fault = adapted(weights.fault, args_.pressure.fault, state_.late_rounds);
+      weights.overload = adapted(weights.overload, args_.pressure.overload, state_.heavy_rounds);
+      state_.late_rounds = state_.heavy_rounds = 0;
+      weigh();
+    }
+    if (state_.waiting) state_.tried = round_.random(state_.waiting);
+    const int seed = pick_seed();
+    const float spacing = args_.spacing[part_.nodes[seed]], done = 1.f * round / args_.rounds;
+    const float root = args_.first_heat + (args_.last_heat - args_.first_heat) * done;
+    state_.allowed = root * root * spacing * exponential();
+
+    const Ruin<Times> ruin{round_, tactics, near_};
+    bool reshaped = false;
+    for (int tries = 3 * round_.chance(tactics.reshaping); tries && !reshaped; --tries)
+      reshaped = ruin.reshape(seed, tactics.reshape_slack * spacing * exponential());
+    if (!reshaped || round_.chance(0.5f))
+      ruin.take_strings(seed, 1 + round_.random(tactics.most_removed));
+    round_.relabel();
+    if (state_.tried >= 0) state_.queue[state_.pending++] = {0, waiting_[state_.tried], 0};
+    ruin.line_up();
+    if (state_.spare >= 0 && round_.chance(tactics.opening)) state_.opening = state_.spare;
+    state_.wish.rent = 2 * tactics.rent * round_.fraction();
+    state_.wish.push_rent = 2 * tactics.push_rent * round_.fraction();
+    state_.blindness = round_.chance(tactics.blind) ? 1 + round_.random(2) : 6;
+  }
+
+  // Insertions hardly ever gain, so a round that has lost too much already is given up.
+  DEVICE bool hopeless() const {
+    return state_.tried < 0 ? state_.change > state_.allowed || state_.lost >= 0
+                            : state_.lost == kTwoLost;
+  }
+  static constexpr int kTwoLost = 1 << 20;
+
+  DEVICE void make_wish() {
+    Wish& wish = state_.wish;
+    wish.by_truck = wish.by_drone = 0;
+    if (!state_.pending || hopeless()) return;
+    const Pending next = state_.queue[--state_.pending];
+    const Customer& customer = part_.customer(next.pair);
+    wish.pair = next.pair, wish.by_truck = customer.by_road;
+    wish.by_drone = customer.hover >= 0 && !next.by_truck_only;
+    wish.only_route = customer.by_road ? state_.opening : -1;
+    if (customer.by_road) state_.opening = -1;
+    wish.spare = state_.spare, wish.stops = args_.tactics.stops;
+    const u64 bits = round_.word();
+    wish.first_depot = below(static_cast<u32>(bits >> 13), part_.count);
+    wish.skips = state_.blindness && wish.only_route < 0 ? bits : 0;
+    for (int turn = 1; turn < state_.blindness; ++turn)
+      wish.skips &= bits >> (turn * turn + 4 * turn) | bits << (64 - turn * turn - 4 * turn);
+  }
+
+  DEVICE void settle(const Wish& wish, const Place& place) {
+    if (place.price == kNoPrice)
+      state_.lost = state_.lost < 0 ? wish.pair : kTwoLost;
+    else
+      round_.put_back(wish.pair, place);
+  }
+
+  DEVICE void conclude(int round) {
+    const bool gained = state_.tried >= 0 && state_.lost < 0;
+    const bool accepted = !hopeless() && (gained || state_.change <= state_.allowed);
+    if (!accepted) {
+      round_.undo();
+    } else {
+      round_.keep();
+      if (state_.tried >= 0)
+        waiting_[state_.tried] = gained ? waiting_[--state_.waiting] : state_.lost;
+    }
+    const bool first_kept = round + 1 == args_.keeps_from || round == -1;
+    if (first_kept || (accepted && (state_.change != 0 || state_.tried >= 0))) {
+      const i64 cost = take_stock().cost(args_.fleet);
+      if (round < 0 && round % 8 == -1) weigh();
+      if (first_kept || (round >= args_.keeps_from && cost <= state_.best)) {
+        state_.best = cost;
+        save_routes(part_, shares_, portion_.offset);
+      }
+    }
+    state_.late_rounds += state_.faulty & 1, state_.heavy_rounds += state_.faulty >> 1;
+  }
+
+  const RebuildArgs& args_;
+  const int row_;
+  const Shares shares_;
+  const Portion portion_;
+  const Round<Times> round_;
+  const Routes<Times>& part_;
+  State& state_;
+  short *const near_, *const waiting_, *const focus_;
+};
+
+}  // namespace fleet
+
+template <class Times>
+DEVICE void rebuild_part(Team team, const RebuildArgs& args, Job job) {
+  int* memory = row_of(args.workspace, job.slot, args.words_each);
+  const int lists = (args.division.largest_part * (fleet::kNeighbours + 2) + 2) / 2;
+  const int words = args.words_on_chip;
+  int* working = words ? on_chip<int>(team, words) : memory;
+  if (job.resumes()) copy_row(team, memory, words, working);
+  team.sync();
+  fleet::Rebuilder<Times>(args, job, working, memory + args.words_each - lists).run(team, job);
+  team.sync();
+  if (!job.finishes()) copy_row(team, working, words, memory);
+}
+
+ROUTING_KERNEL(TEAM_KERNEL, rebuild, RebuildArgs, rebuild_part)
