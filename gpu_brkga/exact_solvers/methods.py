@@ -10,7 +10,7 @@ from gpu_brkga.exact_solvers.subsets import MOST_CUSTOMERS, optimal_order
 from gpu_brkga.extras import require_extra
 from gpu_brkga.model.assignment import assign
 from gpu_brkga.model.feasibility import require_feasible
-from gpu_brkga.model.features import fleet_features, needs_fleet_search
+from gpu_brkga.model.features import fleet_features
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.model.replay import as_initial
@@ -33,8 +33,8 @@ def solve_exactly(
     clock = Clock(Stopping(time_limit).time_limit)
     if method not in _LIMITS:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(_LIMITS)}")
-    if needs_fleet_search(instance):
-        raise InputError(f"exact does not model {fleet_features(instance)[0]}: use solve")
+    if features := fleet_features(instance):
+        raise InputError(f"exact does not model {features[0]}: use solve")
     if instance.customers > _LIMITS[method]:
         raise InputError(
             f"--method {method} holds at most {_LIMITS[method]} customers, and this instance has "

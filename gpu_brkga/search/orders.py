@@ -12,6 +12,7 @@ from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.misfits import why_not
 from gpu_brkga.model.plan import Plan
+from gpu_brkga.model.reach import on_the_road
 from gpu_brkga.prepare.numbering import customers_of, keys_for, rough_tour
 
 
@@ -28,6 +29,15 @@ class OrderEncoding:
     @property
     def genes(self) -> int:
         return self.instance.customers
+
+    @property
+    def windows_are_idle(self) -> bool:
+        """Whether all are open from the start until the truck alone has driven the rough tour."""
+        instance, hours = self.instance, self.instance.hours
+        if hours.opens[1:].any() or not on_the_road(instance).all():
+            return False
+        legs = instance.truck.between(self.nodes, np.roll(self.nodes, -1))
+        return bool(legs.sum() + instance.truck_service.sum() <= hours.closes[1:].min())
 
     def keys_for(self, plan: Plan) -> Keys:
         return keys_for(self.nodes, plan)

@@ -7,7 +7,7 @@ from typing import Any
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.errors import InputError
-from gpu_brkga.model.features import fleet_features, needs_fleet_search
+from gpu_brkga.model.features import fleet_features
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.ticks import Watch
 from gpu_brkga.search.algorithm import Algorithm, Encoding
@@ -47,8 +47,9 @@ def with_default_limits(stopping: Stopping, preset: str | None, customers: int) 
 
 
 def encoding_for(instance: Instance) -> Encoding:
-    if not needs_fleet_search(instance):
-        return OrderEncoding(instance)
+    features, orders = fleet_features(instance), OrderEncoding(instance)
+    if not features or (features == ["time windows"] and orders.windows_are_idle):
+        return orders
     from gpu_brkga.search.fleet.encoding import FleetEncoding
 
     return FleetEncoding.of(instance)

@@ -4,7 +4,7 @@ from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.errors import InputError, NoPlanError
 from gpu_brkga.model.feasibility import require_feasible
-from gpu_brkga.model.features import fleet_features, needs_fleet_search
+from gpu_brkga.model.features import fleet_features
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.replay import objective_of
 from gpu_brkga.search.settings import Settings
@@ -38,7 +38,7 @@ def truck_alone(
     # The founding alone solves a tiny tour, and takes long enough on a large one.
     generations = _GENERATIONS if 15 < instance.customers < 2000 else 1
     alone, settings = instance.with_options(no_drone=True), Settings(seed=0, population=4)
-    if needs_fleet_search(alone):
+    if fleet_features(alone):
         settings, generations = Settings(seed=0, effort=None if seconds else _UNTIMED_EFFORT), 20
     request = Request(settings, Stopping(seconds, generations), choice, fingerprinted=False)
     try:

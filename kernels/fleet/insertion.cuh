@@ -31,7 +31,9 @@ struct Wish {
   int spare;       // an unused route, or -1
   int first_depot;
   int stops;        // how many of the nearest are tried
+  int patience;     // see price_launch
   float rent;       // for a drone's time aloft
+  float stop_rent;  // for each leg that the truck drives meanwhile
   float push_rent;  // for making the truck later, even if it would have waited
 };
 
@@ -45,7 +47,7 @@ struct Place {
 template <class Times>
 DEVICE float bare_value(const Weights& weights, const Route& route) {
   return weights.travel * route.travel + weights.finish * route.finish +
-         weights.squared(Routes<Times>::finish_of(route)) / route.share +
+         weights.squared(Routes<Times>::finish_of(route)) * route.per_share +
          weights.fault * route.fault + weights.overload * greater(route.load - route.capacity, 0LL);
 }
 
@@ -108,36 +110,38 @@ class Insertion {
 
   DEVICE bool skipped(int number) const { return wish_.skips >> (number & 63) & 1; }
 
-  DEVICE float delay_price(const Route& route, int delay) const {
-    if (weights_.curve == 0) return weights_.finish * delay;
+  // What a delay costs on top of its linear price.
+  DEVICE float steepening(const Route& route, int delay) const {
+    if (weights_.curve == 0) return 0;
     const float finish = part_.finish_of(route), share = route.share;
     const float more = weights_.squared(finish + share * delay) - weights_.squared(finish);
-    return weights_.finish * delay + (route.share == 1 ? more : more / share);
+    return more * route.per_share;
+  }
+
+  // What the customer costs anywhere in this route.
+  DEVICE float entry_price(const Route& route) const {
+    const i64 over = lesser<i64>(route.load + customer_.weight - route.capacity, customer_.weight);
+    return weights_.overload * static_cast<int>(greater(over, 0LL)) + route.opening;
   }
 
   DEVICE void price_stop(int stop, int rank) {
     const Route& route = part_.routes[events_[stop].route];
-    if (stop == route.end && !fleet_.same_stop) return;
-    const i64 overload =
-        lesser<i64>(route.load + customer_.weight - route.capacity, customer_.weight);
-    float base = overload > 0 ? weights_.overload * overload : 0.f;
-    if (part_.unused(route)) base += bare_value<Times>(weights_, route);
-    if (wish_.by_truck && stop != route.end) {
-      const int arrival = stop == route.start ? route.end : stop;
-      SHORT_LOOP
-      for (int side = 0; side < 2; ++side) {
-        if (!skipped(2 * rank + side))
-          price_leg(route, side ? events_[arrival].previous : part_.last_at(stop), base, rank);
-      }
+    const bool own = stop >= 2 * part_.customers;
+    if (own && stop == route.end && !fleet_.same_stop) return;
+    if (wish_.by_truck && !(own && stop == route.end)) {
+      if (!skipped(2 * rank)) price_leg(route, part_.last_at(stop), rank);
+      if (!skipped(2 * rank + 1)) price_leg(route, events_[own ? route.end : stop].previous, rank);
     }
     if (!wish_.by_drone) return;
     // Nothing launches at the end of a route but to land there again.
     for (bool again = fleet_.same_stop && stop == route.start;; again = false, stop = route.end) {
-      const int out =
-          events_[stop].place < 0 ? kHorizon : fly(part_.times, events_[stop].place, node_);
-      for (int after = stop; out < kHorizon;) {
+      const int place = events_[stop].place;
+      const int out = place < 0 ? kHorizon : fly(part_.times, place, node_);
+      const bool in_range =
+          out * (1 + customer_.drain) <= customer_.allowance || !customer_.by_road;
+      for (int after = stop; out < kHorizon && in_range;) {
         if (events_[after].aloft < fleet_.drones && takes_task(events_[after]))
-          price_launch(route, stop, after, out, base, rank);
+          price_launch(route, stop, after, out, rank);
         if (!part_.is_task(events_[after = events_[after].next])) break;
       }
       if (!again) return;
@@ -145,38 +149,42 @@ class Insertion {
   }
 
   DEVICE bool takes_task(const Event& after) const {
-    return after.kind != kDeliver || fleet_.turn != kLast;
+    return fleet_.turn != kLast || after.kind != kDeliver;
   }
 
-  // How much later the route finishes, and how much more it is late, if an event starts then.
-  struct Effect {
-    int delay, late;
-  };
-  DEVICE Effect effect_of(const Route& route, const Event& before, const Event& event,
-                          int start) const {
-    const int old = before.time + event.lead, room = route.finish - event.tail;
-    return {excess(lesser(start, event.latest), room) - excess(lesser(old, event.latest), room),
-            excess(start, event.latest) - excess(old, event.latest)};
+  // How much later the route finishes if an event starts then, and how much more it is late.
+  DEVICE static int delay_of(const Route& route, const Event& before, const Event& event,
+                             int start) {
+    const int free = greater(before.time + event.lead, route.finish - event.tail);
+    return excess(lesser(start, event.latest), free);
+  }
+  DEVICE static int lateness_of(const Event& before, const Event& event, int start) {
+    return excess(start, greater(before.time + event.lead, event.latest));
   }
 
-  DEVICE void price_leg(const Route& route, int after, float price, int rank) {
+  // A price is a cheap part, plus a rest that is never negative. So to stop at the cheap part,
+  // which lanes do at other places than one thread does, never changes the best.
+  DEVICE void price_leg(const Route& route, int after, int rank) {
     const Event &before = events_[after], &next = events_[before.next];
     const int in = drive(part_.times, before.place, node_);
     const int out = drive(part_.times, node_, next.place), detour = in + out - next.lead;
-    price += truck_weight_ * detour;
     if (!part_.timed) {
-      const int delay = detour + customer_.service,
-                room = events_[route.last].deadline - route.finish;
-      const int late = greater(delay - room, -route.fault * (room == 0));
-      price += delay_price(route, lesser(delay, room)) + weights_.fault * late;
-      return offer({price, rank, after, -1, 0});
+      const int delay = detour + customer_.service;
+      const float cheap = truck_weight_ * detour + weights_.finish * delay;
+      if (cheap >= best_.price) return;
+      const int late = excess(delay, events_[route.last].deadline - route.finish);
+      const float rest = steepening(route, greater(delay, 0)) + weights_.fault * late;
+      return offer({cheap + (rest + entry_price(route)), rank, after, -1, 0});
     }
     const int start = greater(before.time + in, customer_.opens);
     const int arrival = lesser(start, customer_.closes) + customer_.service + out;
-    const Effect effect = effect_of(route, before, next, arrival);
-    const int late = effect.late + excess(start, customer_.closes);
-    price += delay_price(route, effect.delay) + weights_.fault * late +
-             wish_.push_rent * (arrival - before.time - next.lead);
+    const int delay = delay_of(route, before, next, arrival);
+    const int late = lateness_of(before, next, arrival) + excess(start, customer_.closes);
+    float price =
+        (truck_weight_ * detour + weights_.finish * delay) +
+        (weights_.fault * late + wish_.push_rent * excess(arrival, before.time + next.lead));
+    if (price >= best_.price) return;
+    price += steepening(route, delay) + entry_price(route);
     if (price >= best_.price) return;
     price += weights_.fault * overrun(before.next, arrival, before.aloft, before.time);
     offer({price, rank, after, -1, late > 0});
@@ -200,58 +208,60 @@ class Insertion {
   }
 
   // Follows the truck from the launch on, and tries each landing while a drone stays free.
-  DEVICE void price_launch(const Route& route, int stop, int after, int out, float base, int rank) {
-    const Event& origin = events_[after];
+  DEVICE void price_launch(const Route& route, int stop, int after, int out, int rank) {
+    const Event &origin = events_[after], &second = events_[origin.next];
     const bool first = route.opens && stop == route.start;
     const int wanted =
         greater(origin.time + (first ? fleet_.first_launch : fleet_.launch), customer_.opens - out);
     const int takeoff = lesser(wanted, customer_.closes - out);
-    const Event& second = events_[origin.next];
-    const Effect launch = effect_of(route, origin, second, takeoff + second.lead);
-    base += drone_weight_ * out + weights_.fault * (wanted - takeoff);
-    const float least = base + weights_.fault * greater(launch.late, 0) +
-                        delay_price(route, greater(launch.delay, 0));
+    const int least_delay = delay_of(route, origin, second, takeoff + second.lead);
+    const int least_late = lateness_of(origin, second, takeoff + second.lead);
+    float base = drone_weight_ * out + weights_.fault * (wanted - takeoff) + entry_price(route);
     // A customer with no road must be placed somehow, even if the battery runs over.
     const bool must = !customer_.by_road;
-    int clock = takeoff, back = fleet_.same_stop ? fly(part_.times, node_, origin.place) : kHorizon;
-    bool at_end = route.closes && stop == route.end;
+    int clock = takeoff, back = kHorizon, patience = wish_.patience;
+    Span span = {kHorizon, 0};
+    const auto land_at = [&](int arrival) {
+      back = fly(part_.times, node_, events_[arrival].place);
+      span = span_of(fleet_, customer_, out, back, route.closes && arrival == route.end);
+    };
+    if (fleet_.same_stop) land_at(stop);
     for (int at = after, step = 0; step < kLongestSortie; ++step) {
+      const int least_aloft = greater(clock - takeoff, lesser(out + customer_.hover, kHorizon));
+      const float least = base + weights_.finish * least_delay + weights_.fault * least_late;
+      if (least + wish_.rent * least_aloft >= best_.price) return;
       const Event &event = events_[at], &next = events_[event.next];
-      if (back < kHorizon && takes_task(event) && !skipped(7 * rank + 3 * after + step)) {
-        const Span span = span_of(fleet_, customer_, out, back, at_end);
-        const int aloft = greater(clock - takeoff, span.ready), over = excess(aloft, span.limit);
-        if (!over || must) {
-          const int arrival = takeoff + aloft - over + fleet_.recovery + next.lead;
-          const Effect landing = effect_of(route, event, next, arrival);
-          const int late = greater(greater(launch.late, landing.late), 0);
-          float price = base + weights_.fault * late +
-                        delay_price(route, greater(greater(launch.delay, landing.delay), 0));
-          price += drone_weight_ * back + wish_.rent * aloft + weights_.fault * over +
-                   wish_.push_rent * excess(arrival, event.time + next.lead);
-          if (price < best_.price) {
-            price += weights_.fault * overrun(event.next, arrival, event.aloft, event.time);
-            offer(
-                {price, rank, after, at == after ? 2 * wish_.pair : at, late || wanted > takeoff});
-          }
+      const int aloft = greater(clock - takeoff, span.ready), over = excess(aloft, span.limit);
+      const int arrival = takeoff + aloft - over + fleet_.recovery + next.lead;
+      const int delay = greater(least_delay, delay_of(route, event, next, arrival));
+      const int late = greater(least_late, lateness_of(event, next, arrival));
+      float price = base + weights_.finish * delay + weights_.fault * late + wish_.rent * aloft;
+      price += drone_weight_ * back;
+      if ((price < best_.price) & (!over | must) & (back < kHorizon) & takes_task(event) &&
+          !skipped(7 * rank + 3 * after + step)) {
+        price += steepening(route, delay) + weights_.fault * over +
+                 wish_.push_rent * excess(arrival, event.time + next.lead);
+        if (price < best_.price) {
+          price += weights_.fault * overrun(event.next, arrival, event.aloft, event.time);
+          offer({price, rank, after, at == after ? 2 * wish_.pair : at, late || wanted > takeoff});
         }
       }
-      if (next.kind == kFinish || next.aloft >= fleet_.drones || next.place < 0) return;
+      if ((next.kind == kFinish) | (next.aloft >= fleet_.drones) | (next.place < 0)) return;
       at = event.next;
-      const int old = next.time - next.length;
       // A drone that launched after ours is as late as the truck, so no wait for it absorbs that.
-      const bool follows = next.kind == kRecover && events_[at - 1].time > origin.time;
+      const int old = next.time - next.length, other_takeoff = events_[at & ~1].time;
+      const bool recovers = next.kind == kRecover,
+                 follows = recovers & (other_takeoff > origin.time);
       const int start = follows ? old + excess(clock, event.time) : greater(clock + next.lead, old);
-      if (next.kind == kRecover && !follows && start > events_[at - 1].time + next.deadline &&
-          !must)
-        return;
+      if (recovers & !follows & (start > other_takeoff + next.deadline) & !must) return;
+      if (next.kind == kArrive) {
+        // The drone was first at the last stop, so it has little to gain further on.
+        if (clock - takeoff >= span.ready && !must && --patience < 0) return;
+        if (first && !fleet_.spans && route.closes && at == route.end) return;
+        land_at(at);
+        base += wish_.stop_rent;
+      }
       clock = greater(lesser(start + next.length, kHorizon), clock);
-      if (least + wish_.rent * (clock - takeoff) >= best_.price) return;
-      if (next.kind != kArrive) continue;
-      at_end = route.closes && at == route.end;
-      if (at_end && first && !fleet_.spans) return;
-      const bool drained = fleet_.waits_drain_at_end && fleet_.return_drain == 0;
-      if (drained && !must && start - takeoff > customer_.allowance) return;
-      back = fly(part_.times, node_, next.place);
     }
   }
 

@@ -15,7 +15,7 @@ DEVICE void load_route(const Routes<Times>& part, const Shares& shares, const in
   route = Route{};
   route.start = 2 * own, route.end = 2 * own + 2, route.last = 2 * own + 4;
   route.piece = piece_number, route.opens = !piece.from, route.closes = !piece.to;
-  route.share = piece.share, route.capacity = piece.capacity;
+  route.share = piece.share, route.per_share = 1.f / piece.share, route.capacity = piece.capacity;
   route.offset = piece.ended - piece.finish / piece.share;
   part.nodes[own] = piece.from, part.nodes[own + 1] = piece.to, part.nodes[own + 2] = 0;
 

@@ -107,7 +107,7 @@ class Rebuilder {
   }
 
   DEVICE void load() {
-    state_.draws = 0, state_.best = kWorstCost;
+    state_.draws = 0, state_.change = 0, state_.best = kWorstCost;
     state_.changes = state_.touched = state_.stale = state_.waiting = state_.focused = 0;
     state_.late_rounds = state_.heavy_rounds = 0;
     state_.wish = Wish{};
@@ -157,14 +157,21 @@ class Rebuilder {
       weights.threshold = greater(total / part_.count, latest - width) - width;
       weights.curve = (1 - weights.finish) / (2 * width);
     }
-    for (int number = 0; number < part_.count; ++number)
-      part_.routes[number].value = round_.value_of(part_.routes[number]);
+    for (int number = 0; number < part_.count; ++number) round_.revalue(part_.routes[number]);
   }
 
   // A penalty rises while most rounds end with its fault, and falls back while few do.
   DEVICE static float adapted(float penalty, float least, int faulty_rounds) {
     const float factor = faulty_rounds > kEpoch / 2 ? 1.25f : faulty_rounds < kEpoch / 4 ? 0.9f : 1;
     return lesser(greater(penalty * factor, least), kMostPenalty * least);
+  }
+
+  DEVICE void adapt() {
+    Weights& weights = state_.weights;
+    weights.fault = adapted(weights.fault, args_.pressure.fault, state_.late_rounds);
+    weights.overload = adapted(weights.overload, args_.pressure.overload, state_.heavy_rounds);
+    state_.late_rounds = state_.heavy_rounds = 0;
+    weigh();
   }
 
   // Finds an unused truck, and returns the part's totals.
@@ -211,9 +218,10 @@ class Rebuilder {
 
   DEVICE void begin(int round) {
     const Tactics& tactics = args_.tactics;
+    if (round % kEpoch == 0 && round > 0) adapt();
     state_.change = 0, state_.allowed = kNoPrice, state_.pending = 0;
     state_.lost = state_.opening = state_.tried = -1;
-    state_.wish.rent = state_.wish.push_rent = 0, state_.blindness = 0;
+    state_.wish.rent = state_.wish.stop_rent = state_.wish.push_rent = 0, state_.blindness = 0;
     if (round < 0) {
       if (round == -1) return;
       // Drones stay free until the customers that need one are placed.
@@ -222,13 +230,6 @@ class Rebuilder {
       state_.queue[state_.pending++] = {0, pair, sparing};
       state_.wish.rent = tactics.rent, state_.wish.push_rent = tactics.push_rent;
       return;
-    }
-    if (round % kEpoch == 0 && round) {
-      Weights& weights = state_.weights;
-      weights.fault = adapted(weights.fault, args_.pressure.fault, state_.late_rounds);
-      weights.overload = adapted(weights.overload, args_.pressure.overload, state_.heavy_rounds);
-      state_.late_rounds = state_.heavy_rounds = 0;
-      weigh();
     }
     if (state_.waiting) state_.tried = round_.random(state_.waiting);
     const int seed = pick_seed();
@@ -247,6 +248,7 @@ class Rebuilder {
     ruin.line_up();
     if (state_.spare >= 0 && round_.chance(tactics.opening)) state_.opening = state_.spare;
     state_.wish.rent = 2 * tactics.rent * round_.fraction();
+    state_.wish.stop_rent = 2 * tactics.stop_rent * spacing * round_.fraction();
     state_.wish.push_rent = 2 * tactics.push_rent * round_.fraction();
     state_.blindness = round_.chance(tactics.blind) ? 1 + round_.random(2) : 6;
   }
@@ -269,6 +271,7 @@ class Rebuilder {
     wish.only_route = customer.by_road ? state_.opening : -1;
     if (customer.by_road) state_.opening = -1;
     wish.spare = state_.spare, wish.stops = args_.tactics.stops;
+    wish.patience = args_.tactics.patience;
     const u64 bits = round_.word();
     wish.first_depot = below(static_cast<u32>(bits >> 13), part_.count);
     wish.skips = state_.blindness && wish.only_route < 0 ? bits : 0;

@@ -57,13 +57,11 @@ struct Round {
     route.kept_value = route.value;
   }
 
-  DEVICE float value_of(const Route& route) const {
-    return part.unused(route) ? 0.f : bare_value<Times>(state.weights, route);
-  }
   DEVICE void revalue(Route& route) const {
-    const float value = value_of(route);
+    const float bare = bare_value<Times>(state.weights, route);
+    const float value = part.unused(route) ? 0.f : bare;
     state.change += value - route.value;
-    route.value = value;
+    route.value = value, route.opening = bare - value;
   }
 
   DEVICE void take_out(int pair) const {
@@ -141,6 +139,7 @@ struct Round {
       Route& route = part.routes[number];
       route.finish = route.kept_finish, route.fault = route.kept_fault;
       route.value = route.kept_value;
+      route.opening = part.unused(route) ? bare_value<Times>(state.weights, route) : 0.f;
       route.touched = 0;
       if (part.timed) route.stale = 1, state.stale_routes[state.stale++] = number;
     }

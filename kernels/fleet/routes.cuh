@@ -29,16 +29,17 @@ struct Route {
   i64 load, travel, busy;  // `busy` is the driving and the service
   int start, end, last;    // the events of its own pairs
   int piece;
-  int opens, closes;  // whether its first and last stops are those of the truck's whole route
+  short opens, closes;  // whether its first and last stops are those of the truck's whole route
   int share, capacity;
   int offset;  // see Routes::finish_of
   int served;
   int finish, fault;
   float value;
+  float opening;                // the value that it would have if it were not unused, or else 0
   int kept_finish, kept_fault;  // as they were before this round
   float kept_value;
   short touched, stale;
-  int padding;
+  float per_share;
 };
 
 template <class Times>

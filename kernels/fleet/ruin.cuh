@@ -8,6 +8,7 @@ struct Tactics {
   int most_removed;
   int longest_string;
   int stops;
+  int patience;
   float reshaping;
   float reshape_slack;
   float opening;
@@ -17,6 +18,7 @@ struct Tactics {
   float grounded;
   float stops_first;
   float rent;
+  float stop_rent;
   float push_rent;
   float blind;
 };

@@ -23,7 +23,7 @@ from gpu_brkga.search.fleet.layout import Layout
 from gpu_brkga.search.fleet.operations import KERNELS, DeviceFleet, Plans, Workshop
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.steps import FleetSearch, Starts
-from gpu_brkga.search.fleet.tours import Tours
+from gpu_brkga.search.fleet.tours import MOST_TOURS, Tours
 from gpu_brkga.search.memory import largest_population, require_fit
 from gpu_brkga.search.population import DevicePopulation
 from gpu_brkga.search.routing import times_of
@@ -60,7 +60,9 @@ class FleetAlgorithm:
         near = neighbourhoods(instance, genome.nodes[1:], watch)
         layout = Layout.of(problem, parameters, encoding.routes)
         tours = (
-            Tours.prepared(encoding, watch) if parameters.tour_share and not genome.end else None
+            Tours.prepared(encoding, parameters.returning_heat, watch)
+            if parameters.tour_share and not genome.end
+            else None
         )
         return cls(encoding, problem, near, layout, tours, start, parameters)
 
@@ -143,13 +145,19 @@ class FleetAlgorithm:
         return genome.keys_for(routes)
 
     def _from_tours(
-        self, device: Device, clock: Clock, breeding: Breeding, seed: int, effort: int
+        self,
+        device: Device,
+        clock: Clock,
+        breeding: Breeding,
+        seed: int,
+        effort: int,
+        start: Keys | None,
     ) -> list[Keys]:
         assert self.tours
-        parameters, founders = self.parameters, breeding.new_count
+        parameters, founders = self.parameters, min(breeding.new_count, MOST_TOURS)
         rounds = effort * founders * parameters.tour_share / (1 - parameters.tour_share)
         return self.tours.founders(
-            device, clock, seed, rounds * parameters.moves_per_round, founders
+            device, clock, seed, rounds * parameters.moves_per_round, founders, start
         )
 
     def _bytes_for(self, backend: Backend, shares: Breeding, rows: int) -> int:

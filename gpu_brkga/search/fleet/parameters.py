@@ -1,8 +1,10 @@
 """The tuned figures of the fleet search. docs/fleets.md explains each part."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gpu_brkga.prepare.fleet_ticks import FleetProblem
+
+_FEW_CUSTOMERS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -12,20 +14,22 @@ class Tactics:
     most_removed: int = 14
     longest_string: int = 10
     stops: int = 10  # the nearest, at which insertions are priced
-    reshaping: float = 0.2  # by a 2-opt or a swap of tails,
-    reshape_slack: float = 1.0  # if that adds no more than about so many spacings
+    patience: int = 1  # how many more stops a sortie tries once the drone would be first
+    reshaping: float = 0.3  # by a 2-opt or a swap of tails,
+    reshape_slack: float = 2.0  # if that adds no more than about so many spacings
     opening: float = 0.05  # an unused truck gets the first customer
-    same_route: float = 0.3  # several strings may come from one route
-    sorties_only: float = 0.1
+    same_route: float = 0.6  # several strings may come from one route
+    sorties_only: float = 0.05
     # The shares of driven and of flown customers that must go back by truck, and how often all
     # those go first.
-    stays_driven: float = 0.4
-    grounded: float = 0.15
-    stops_first: float = 0.5
+    stays_driven: float = 0.25
+    grounded: float = 0.08
+    stops_first: float = 0.9
     # The mean prices, beside the truck's time, of a drone's time and of pushing the truck later.
-    rent: float = 0.15
+    rent: float = 0.1
     push_rent: float = 0.05
-    blind: float = 0.1  # a quarter or half of the places are passed over
+    stop_rent: float = 0.0  # in spacings, for each leg that the truck drives during a sortie
+    blind: float = 0.05  # a quarter or half of the places are passed over
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,43 +41,46 @@ class Parameters:
     # Under the makespan the annealing also counts the travel, and every truck's finish. Those
     # within a share of the latest count fully. That share narrows as it cools.
     travel_weight: float = 0.1
-    finish_weight: float = 0.3
-    first_width: float = 0.05
-    last_width: float = 0.005
+    finish_weight: float = 0.05
+    first_width: float = 0.2
+    last_width: float = 0.01
     # The least penalties, for a tick of lateness and, in spacings, for a usual parcel too many.
     fault_penalty: float = 1.0
     overload_penalty: float = 0.5
     local_heat: float = 0.5  # how far temperatures follow the spacing round each customer
 
     # A founding cools in steps, and after each the better founders take the others' places.
-    first_heat: float = 1.0
-    last_heat: float = 0.04
-    melting_effort: int = 1000  # the least effort that starts at the full heat
+    first_heat: float = 1.5
+    last_heat: float = 0.06
+    melting_effort: int = 100  # the least effort that starts at the full heat
     steps: int = 20
-    surviving: float = 0.75
+    surviving: float = 0.7
     keeping: float = 0.3  # a step ends on the best plan of this last share of its rounds
-    founding_share: float = 0.7  # of a time limit
-    effort_per_founder: float = 400.0  # for every founder that there is
+    founding_share: float = 0.65  # of a time limit
+    effort_per_founder: float = 150.0  # for every founder that there is
     most_effort: int = 60  # times the customers
+    long_founding_share: float = 0.9  # for a plan that is divided
     untimed_effort: int = 300
 
     # The annealing for one truck: its share of a founding, the moves that it makes in the time of
     # a round, and the share of the steps after which its plans join.
     tour_share: float = 0.0
-    moves_per_round: float = 8.0
-    joining: float = 0.6
+    moves_per_round: float = 12.0
+    joining: float = 0.7
+    # With one truck and one drone, the best founder is annealed from this heat before the last step.
+    returning_heat: float = 0.0
 
     # Each child: a crossover, then an annealing round what has changed.
     crossing: float = 0.7
     by_routes: float = 0.5
     most_routes: int = 4
     longest_run: int = 25
-    child_rounds: int = 2000
-    child_heat: float = 0.25
+    child_rounds: int = 600
+    child_heat: float = 0.15
     # In children per customer: how soon the number of breeding families halves, and after how long
     # with no gain the population is founded anew.
     race: float = 0.5
-    patience: float = 1.5
+    stagnation: float = 1.5
 
     # The most customers in a plan that one team rebuilds whole, and in a piece of a route. Routes
     # that wait for nothing need no labels, so there both are `untimed_ratio` times as many.
@@ -84,4 +91,17 @@ class Parameters:
 
     @classmethod
     def fitted(cls, problem: FleetProblem) -> "Parameters":
-        return cls()
+        figures, usual = problem.figures, cls()
+        trucks, drones, count = figures["trucks"], figures["drones"], problem.count
+        if figures["by_cost"]:
+            tactics = replace(usual.tactics, rent=0.0, push_rent=0.01, stop_rent=0.1, reshaping=0.5)
+            fitted = replace(usual, tactics=tactics, first_heat=1.2, last_heat=0.04, keeping=0.05)
+            # A shift that binds is best crossed cheaply, and windows are not.
+            fitted = replace(fitted, fault_penalty=1.0 if figures["has_windows"] else 0.1)
+        else:
+            fitted = replace(usual, travel_weight=0.3 if trucks == 1 else 0.05 if drones else 0.02)
+        if count <= _FEW_CUSTOMERS:
+            return fitted
+        if trucks == drones == 1 and not figures["by_cost"]:
+            return replace(fitted, tour_share=0.5, returning_heat=0.25)
+        return replace(fitted, tour_share=0.1 if drones else 0.02)

@@ -10,6 +10,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Keys
 from gpu_brkga.engine.stopping import Clock
@@ -27,8 +29,8 @@ class Starts(NamedTuple):
 
     given: Keys | None  # the user's plan
     rough: Keys | None  # for a plan so large that random keys would never catch up
-    # Plans from the search for one truck, for a seed and an effort. They join later.
-    from_tours: Callable[[int, int], list[Keys]] | None
+    # Plans from the search for one truck, for a seed, an effort and any plan to start from.
+    from_tours: Callable[[int, int, Keys | None], list[Keys]] | None
 
 
 class FleetSearch:
@@ -50,6 +52,11 @@ class FleetSearch:
         self._whole = layout.parts == 1
         per_step = _EFFORT_PER_STEP if self._whole else _EFFORT_PER_DIVISION
         self._steps = max(min(self._parameters.steps, effort), effort // per_step)
+        self._rounds = math.ceil(effort * self._count / self._steps / layout.parts)
+        # The steps before which tours join: new ones, and then the leader's own.
+        self._joinings = [max(1, int(self._parameters.joining * self._steps) * self._whole)]
+        self._joinings += [self._steps - 1] * bool(self._parameters.returning_heat and self._whole)
+        self._joinings *= starts.from_tours is not None
         self._hurry = Hurry(clock, self._steps)
         # founded: the founding's steps so far. age: generations since. idle: those with no gain.
         self.memory = dict.fromkeys(("founded", "age", "idle", "hurried", "foundings"), 0)
@@ -58,10 +65,10 @@ class FleetSearch:
     def step(self, number: int) -> bool:
         memory = self.memory
         if (due := memory["founded"]) < self._steps:
-            if self._starts.from_tours and not memory["joined"] and due >= self._joining:
-                self._join(number)
+            if (joined := memory["joined"]) < len(self._joinings) and due >= self._joinings[joined]:
+                self._join(number, due, returning=joined > 0)
                 self._hurry.restart()
-                memory["joined"] = 1
+                memory["joined"] += 1
                 return False
             step = due if memory["foundings"] or not due else self._hurry.next_step(due)
             leader = self._found(number, step)
@@ -76,13 +83,9 @@ class FleetSearch:
         leader = self._breed(number, families)
         memory["idle"] = 0 if leader < memory["leader"] or families > 1 else memory["idle"] + 1
         memory.update(age=memory["age"] + 1, leader=leader)
-        if self._whole and memory["idle"] >= self._generations_for(self._parameters.patience):
+        if self._whole and memory["idle"] >= self._generations_for(self._parameters.stagnation):
             memory.update(founded=0, age=0, idle=0, joined=0, foundings=memory["foundings"] + 1)
         return True
-
-    @property
-    def _joining(self) -> int:
-        return max(1, int(self._parameters.joining * self._steps))
 
     def _generations_for(self, children_per_customer: float) -> int:
         return max(2, math.ceil(children_per_customer * self._count / self._breeding.new_count))
@@ -118,24 +121,41 @@ class FleetSearch:
                 population.assign(keys[elites:], self._starts.rough)
             workshop.children.read(keys[elites:])
         (hot, width), (cool, _) = (self._cooled(at / self._steps) for at in (step, step + 1))
-        rounds = math.ceil(self._effort * self._count / self._steps / self._layout.parts)
         keeping = 1 if step + 1 == self._steps else self._parameters.keeping
-        workshop.rebuild(seed, Annealing(rounds, (hot, cool), width, keeping))
+        workshop.rebuild(seed, Annealing(self._rounds, (hot, cool), width, keeping))
         workshop.children.write(keys[elites:], costs[elites:])
         return population.commit()
 
-    def _join(self, number: int) -> None:
-        """The newcomers take the places of the worst founders."""
+    def _join(self, number: int, step: int, *, returning: bool) -> None:
+        """The newcomers are mended, and the best take the places of the worst founders."""
         assert self._starts.from_tours
-        population, breeding = self.population, self._breeding
+        population, breeding, children = self.population, self._breeding, self._workshop.children
+        device, rows = self._fleet.device, breeding.new_count
         seed = (breeding.seed + number + (breeding.island << 20)) % 2**64
-        newcomers = self._starts.from_tours(seed, self._effort)
-        ranking = self._fleet.device.download(population.ranking).tolist()
+        ranking = device.download(population.ranking).tolist()
+        leader = device.download(population.keys[ranking[0]]) if returning else None
+        newcomers = self._starts.from_tours(seed, self._effort // len(self._joinings), leader)
         worst = [row for row in ranking[::-1] if row >= self._elites]
+        keys, costs = (array[self._elites :] for array in population.redraft())
+        heat, width = self._cooled(step / self._steps)
+        mending = Annealing(
+            math.ceil(self._rounds * rows / max(rows, len(newcomers) / 2)),
+            (heat * self._whole, 0),
+            width,
+        )
+        mended: list[tuple[int, Keys]] = []
+        for first in range(0, len(newcomers), rows):
+            batch = [newcomers[(first + row) % len(newcomers)] for row in range(rows)]
+            device.upload(keys, np.stack(batch))
+            children.read(keys)
+            self._workshop.rebuild(population.seed(number), mending)
+            children.write(keys, costs)
+            mended += zip(device.download(costs).tolist(), device.download(keys), strict=True)
+        mended.sort(key=lambda pair: pair[0])
         keys, costs = population.redraft()
-        for at, row in enumerate(worst[: math.ceil(len(worst) / 2) * bool(newcomers)]):
-            population.assign(keys[row : row + 1], newcomers[at % len(newcomers)])
-        self._workshop.children.read(keys[self._elites :], costs[self._elites :])
+        for row, (_, newcomer) in zip(worst[: math.ceil(rows / 2)], mended, strict=False):
+            population.assign(keys[row : row + 1], newcomer)
+        children.read(keys[self._elites :], costs[self._elites :])
         population.commit()
 
     def _breed(self, number: int, families: int) -> int:

@@ -4,20 +4,20 @@ import math
 from dataclasses import dataclass, replace
 
 from gpu_brkga.devices.device import Device
-from gpu_brkga.engine.population import WORST_COST, Keys
+from gpu_brkga.engine.population import WORST_COST, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.assignment import assign
 from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.instance import Instance
-from gpu_brkga.model.plan import Plan
 from gpu_brkga.prepare.numbering import customers_of
 from gpu_brkga.prepare.ticks import Watch
 from gpu_brkga.search.fleet.cutting import Cutter
 from gpu_brkga.search.fleet.encoding import FleetEncoding
+from gpu_brkga.search.fleet.events import ARRIVE, END, LAUNCH, RECOVER, Event, Events
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.settings import Settings
 
-_MOST_TOURS, _GENERATIONS = 8, 4
+MOST_TOURS, _GENERATIONS = 8, 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,9 +25,10 @@ class Tours:
     encoding: FleetEncoding
     relaxed: Instance  # one truck and one drone, with no windows or limits
     algorithm: MemeticAlgorithm
+    returning_heat: float
 
     @classmethod
-    def prepared(cls, encoding: FleetEncoding, watch: Watch) -> "Tours":
+    def prepared(cls, encoding: FleetEncoding, returning_heat: float, watch: Watch) -> "Tours":
         instance = encoding.instance
         rules = instance.rules
         if not rules.row.splits:
@@ -38,30 +39,59 @@ class Tours:
         algorithm = MemeticAlgorithm.prepared(
             relaxed, encoding.genome.nodes, settings, watch, None, None
         )
-        return cls(encoding, relaxed, algorithm)
+        return cls(encoding, relaxed, algorithm, returning_heat)
 
     def founders(
-        self, device: Device, clock: Clock, seed: int, moves: float, teams: int
+        self, device: Device, clock: Clock, seed: int, moves: float, teams: int, start: Keys | None
     ) -> list[Keys]:
         """`moves` per customer are for all the tours together, of which `teams` are wanted."""
-        count = min(_MOST_TOURS, max(teams, round(math.sqrt(moves / 100))))
+        algorithm, genome = self.algorithm, self.encoding.genome
+        whole = genome.count <= algorithm.parameters.shared_founder
+        count = min(MOST_TOURS, max(teams, round(math.sqrt(moves / 100) * whole)))
         effort = max(20, round(moves / count))
         settings = Settings(
             decoder="split", seed=seed, population=2 * count, elite=0.5, effort=effort
         )
+        if start is not None:
+            served = [
+                node - 1
+                for node, kind in genome.decoded(start)[0]
+                if node and kind in (ARRIVE, LAUNCH)
+            ]
+            order = np.array([*dict.fromkeys([*served, *range(genome.count)])])
+            parameters = replace(algorithm.parameters, founding_heat=self.returning_heat)
+            algorithm = replace(algorithm, start=keys_of(order), parameters=parameters)
         # With a clock that has no limit, it never hurries.
-        search, _ = self.algorithm.open(settings, device, clock.successor())
+        search, _ = algorithm.open(settings, device, clock.successor())
         device.watch = clock.watch
         number = generations = 0
         while generations < _GENERATIONS:
             generations, number = generations + search.step(number), number + 1
         generation = search.population.save()
-        rows = [row for row in generation.ranking[:count] if generation.costs[row] < WORST_COST]
+        by_cost = {generation.costs[row]: row for row in generation.ranking}
+        rows = [row for cost, row in by_cost.items() if cost < WORST_COST][
+            : count * (1 + (start is not None))
+        ]
         nodes = self.algorithm.problem.nodes
         plans = (assign(self.relaxed, customers_of(nodes, generation.keys[row])) for row in rows)
-        return [self._cut(plan) for plan in plans if plan]
+        tours = [genome.as_events(plan.routes)[0] for plan in plans if plan]
+        if self.encoding.instance.windows and start is None and whole:
+            tours += [_turned(tour) for tour in tours]
+        return [self._cut(tour) for tour in tours]
 
-    def _cut(self, plan: Plan) -> Keys:
+    def _cut(self, tour: Events) -> Keys:
         encoding, genome = self.encoding, self.encoding.genome
-        (tour,) = genome.as_events(plan.routes)
         return genome.keys_for(Cutter(encoding.instance, genome, tour).routes(encoding.routes))
+
+
+def _turned(tour: Events) -> Events:
+    """The same tour the other way round. Each delivery still comes first at its stop."""
+    stops: list[tuple[Events, Events]] = [([END], [])]
+    for event in tour:
+        if event.kind == ARRIVE:
+            stops.append(([event] * bool(event.node), []))
+        elif event.kind in (LAUNCH, RECOVER):
+            stops[-1][1].insert(0, Event(event.node, LAUNCH + RECOVER - event.kind))
+        else:
+            stops[-1][0].append(event)
+    return [event for visit, tasks in stops[::-1] for event in (*visit, *tasks)]
