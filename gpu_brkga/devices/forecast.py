@@ -3,11 +3,13 @@
 import math
 from typing import NamedTuple
 
+from gpu_brkga.devices.cuda.build import source_of
 from gpu_brkga.devices.cuda.cache import is_cached
 
 # These are the only speeds that are assumed, and they lean toward the CPU. Compiling and the CPU's
 # own work scale alike from one machine to the next.
 _OPENING_SECONDS, _COMPILING_SECONDS = 1.5, 1.2  # importing CuPy and opening the GPU; one kernel
+_USUAL_SOURCE = 40_000  # characters; the time to compile grows about with their square
 _SLOWER_TEAM, _FEW_TEAMS = 10, 256  # a small GPU's team against a thread, and how many it has
 _GENERATION_SECONDS = 5e-5  # what the host waits for the GPU's answer
 # A GPU makes up for a start that takes this share of a time limit.
@@ -25,8 +27,17 @@ class Workload(NamedTuple):
 
 
 def gpu_pays(workload: Workload, time_limit: float | None, threads: int) -> bool:
-    cold = sum(not is_cached(kernel, workload.times) for kernel in workload.kernels)
-    start, chain = _OPENING_SECONDS + cold * _COMPILING_SECONDS, workload.work * 1e-6
+    # To see what is compiled takes reading every source, which a short run is spared.
+    if not _pays(workload, time_limit, threads, _OPENING_SECONDS):
+        return False
+    cold = (kernel for kernel in workload.kernels if not is_cached(kernel, workload.times))
+    sizes = (len(source_of(kernel, workload.times)) / _USUAL_SOURCE for kernel in cold)
+    start = _OPENING_SECONDS + _COMPILING_SECONDS * sum(size**2 for size in sizes)
+    return _pays(workload, time_limit, threads, start)
+
+
+def _pays(workload: Workload, time_limit: float | None, threads: int, start: float) -> bool:
+    chain = workload.work * 1e-6
     on_cpu = chain * math.ceil(workload.items / threads)
     if time_limit is not None and time_limit <= on_cpu:
         return start <= _BEARABLE_SHARE * time_limit

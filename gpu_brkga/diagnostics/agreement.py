@@ -10,6 +10,7 @@ from gpu_brkga.errors import BackendError
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.plan import Plan
 from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.search.fleet import parameters as fleet
 from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
@@ -26,6 +27,9 @@ _BRIEF = Parameters(
     longest_stretch=300,
     longest_tour_stretch=400,
 )
+BRIEF_FLEET = fleet.Parameters(
+    steps=3, child_rounds=20, most_whole=60, longest_segment=24, least_district=30, tour_share=0
+)
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,16 @@ class Case:
     name: str
     instance: Instance
     settings: Settings
+    parameters: object = _BRIEF
 
     def applies_to(self, backend: str) -> bool:
         """The numpy back end has a local search of its own."""
         return backend != "numpy" or self.settings.preset == "paper"
 
     def plan_on(self, choice: Choice) -> Plan:
-        request = Request(self.settings, Stopping(generations=3), choice, parameters=_BRIEF)
+        request = Request(
+            self.settings, Stopping(generations=3), choice, parameters=self.parameters
+        )
         return solve_request(self.instance, request).plan
 
 
@@ -54,6 +61,8 @@ def cases() -> list[Case]:
     paper = Settings("paper", seed=1, population=37)
     memetic = Settings("default", seed=1, population=5, effort=20)
     one_way = np.random.default_rng(0).uniform(1, 100, (41, 41))
+    windows = [(None, None), *((4 * node, 400 + 4 * node) for node in range(30))]
+    day = {"windows": windows, "weights": np.arange(31) % 5, "capacity": 30}
     return [
         Case(
             "paper, 40 customers", instance(40, rules="murray", launch_time=2, endurance=60), paper
@@ -75,6 +84,18 @@ def cases() -> list[Case]:
             "default, 650 customers",
             instance(650, rules="agatz", drone_speed=3),
             replace(memetic, population=2, effort=2),
+        ),
+        Case(
+            "fleet, 30 customers, windows and loads",
+            instance(30, trucks=3, drones=2, rules="murray-raj", endurance=90, **day),
+            replace(memetic, effort=3),
+            BRIEF_FLEET,
+        ),
+        Case(
+            "fleet, 620 customers",
+            instance(620, trucks=4, rules="sacramento", objective="cost", shift=1500),
+            replace(memetic, population=2, effort=1),
+            BRIEF_FLEET,
         ),
     ]
 

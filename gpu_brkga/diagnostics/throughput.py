@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from gpu_brkga.devices.backend import Backend
-from gpu_brkga.devices.device import Device, runs_kernels
+from gpu_brkga.devices.device import Device, on_device, runs_kernels
 from gpu_brkga.engine.population import Array
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
+from gpu_brkga.search.fleet.encoding import FleetEncoding
+from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Workshop
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
@@ -24,8 +27,9 @@ from gpu_brkga.search.presets import algorithm_for, encoding_for, with_preset
 from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.settings import Settings
 
-STAGES = ("generation", "breed", "sort", "greedy", "split", "rank", "shorten", "anneal")
-_MOVES, _STEPS = 32768, 2048
+STAGES = ("generation", "breed", "sort", "greedy", "split", "rank", "shorten", "anneal", "rebuild")
+_MOVES, _STEPS, _ROUNDS = 32768, 2048, 512
+_CUSTOMERS_A_TRUCK = 40
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ def stage_of(
 ) -> Stage | None:
     """Set a stage up and warm it up. None if this back end has no such stage."""
     improving = name in ("shorten", "anneal")
+    if name == "rebuild":
+        return _rebuilding(backend, customers, population) if runs_kernels(backend) else None
     if improving and not runs_kernels(backend):
         return None
     instance = uniform_instance(customers, drone=drone)
@@ -162,3 +168,28 @@ def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, populatio
         rows * cut.pieces * _MOVES,
         "moves",
     )
+
+
+def _rebuilding(device: Device, customers: int, population: int) -> Stage:
+    """The fleet search's rounds, with two drones on each truck."""
+    trucks = 1 + customers // _CUSTOMERS_A_TRUCK
+    encoding = FleetEncoding.of(uniform_instance(customers).with_options(trucks=trucks, drones=2))
+    algorithm = FleetAlgorithm.prepared(encoding, lambda: None, None, None)
+    layout, parameters, steps = algorithm.layout, algorithm.parameters, count()
+    rows = max(1, min(population, 2 * device.teams // layout.districts))
+    workshop = Workshop(
+        DeviceFleet(device, algorithm.problem, algorithm.near, parameters), layout, rows
+    )
+    workshop.children.read(
+        on_device(device, np.tile(encoding.genome.keys_for(encoding.rough), (rows, 1)))
+    )
+    heat = parameters.mean_heat
+
+    def run() -> None:
+        seed = {"low": 1, "high": 0, "island": 0, "step": next(steps)}
+        workshop.rebuild(seed, Annealing(_ROUNDS, (heat, heat), parameters.last_width))
+        workshop.children.decode(workshop.children.costs)
+        device.synchronize()
+
+    run()
+    return Stage(run, rows * layout.districts * _ROUNDS, "rounds")

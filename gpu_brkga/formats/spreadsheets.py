@@ -23,8 +23,10 @@ def read_instance(given: Source | Any, wishes: Wishes) -> Instance:
     if isinstance(given, Source) and looks_like_json(given):
         document = parse_json(given)
         if not (isinstance(document, dict) and document.keys() & {"type", "features"}):
-            size = len(read_answer(given, document).matrix)
-            return _with_its_times(given, [str(node) for node in range(size)], wishes)
+            answer = read_answer(given, document)
+            alone = stops_called([str(node) for node in range(len(answer.matrix))], wishes)
+            times = times_in_json(given, answer, alone, "truck", wishes)
+            return alone.with_options(truck_times=times)  # type: ignore[arg-type]
         tables = [read_points(given, document)]
     else:
         tables = _tables(given)
@@ -43,7 +45,7 @@ def read_times(
 ) -> MatrixTimes:
     """By node, in the instance's time unit."""
     if isinstance(given, Source) and looks_like_json(given):
-        return times_in_json(given, parse_json(given), instance, vehicle, wishes)
+        return times_in_json(given, read_answer(given, parse_json(given)), instance, vehicle, wishes)
     table, doubts = choose_table(
         _tables(given), vehicle, wishes, lambda table: _lists_stops(table, wishes)
     )

@@ -1,4 +1,4 @@
-// Cuts plans into pieces and groups those into parts, in other places for each seed.
+// Cuts plans into segments and groups those into districts, in other places for each seed.
 // See fleet/division.cuh. The first thread of a warp does a plan.
 #include "common/random.cuh"
 #include "fleet/division.cuh"
@@ -11,7 +11,7 @@ struct DivideArgs {
   const int* near;  // kNeighbours for each node
   int* scratch;     // rows of two for each node
   Seed seed;
-  int longest;  // the most customers in a piece
+  int longest;  // the most customers in a segment
 };
 
 namespace fleet {
@@ -30,7 +30,7 @@ class Divider {
   DEVICE void run() {
     for (int node = 0; node <= fleet_.count; ++node) shares_.homes[node] = {kWaiting, 0, 0};
     for (int at = 0; events_[at] != kNoMore;) at = cut_route(at);
-    shares_.pieces[count_].share = 0;
+    shares_.segments[count_].share = 0;
     group();
     house();
   }
@@ -53,122 +53,129 @@ class Divider {
       if (!node) {
         stop = 0;
       } else if (kind == kArrive) {
-        stop = node, delivered = false, home.piece = count_, ++served;
+        stop = node, delivered = false, home.segment = count_, ++served;
       } else if (kind == kDeliver) {
         delivered = true;
       } else if (kind == kLaunch) {
-        // A stop may have more sorties than a piece can hold. The others wait.
-        if (served < longest) home.piece = count_, ++served, ++aloft;
-      } else if (home.piece == count_) {
+        // A stop may have more sorties than a segment can hold. The others wait.
+        if (served < longest) home.segment = count_, ++served, ++aloft;
+      } else if (home.segment == count_) {
         --aloft;
       } else {
-        home.piece = kWaiting;
+        home.segment = kWaiting;
       }
       const bool may_cut = stop && delivered == (fleet_.turn != kLast);
       if (is_long && may_cut && served >= wanted && (!aloft || served >= longest - longest / 8)) {
-        shares_.homes[stop].piece = kAtCut;
-        add_piece(first, at + 1, from, stop);
+        shares_.homes[stop].segment = kAtCut;
+        add_segment(first, at + 1, from, stop);
         first = at + 1, from = stop, stop = aloft = served = 0;
         wanted = longest / 2 + random(longest / 4) + 1;
       }
     }
-    add_piece(first, end, from, 0);
+    add_segment(first, end, from, 0);
     share_slack(earliest);
     return end;
   }
 
-  DEVICE void add_piece(int first, int after, int from, int to) {
-    RoutePiece& piece = shares_.pieces[count_++];
-    piece.first = first, piece.after = after, piece.from = from, piece.to = to;
-    piece.clock = from ? clocks_[first - 1] : 0;
-    piece.ended = clocks_[after - 1];
+  DEVICE void add_segment(int first, int after, int from, int to) {
+    Segment& segment = shares_.segments[count_++];
+    segment.first = first, segment.after = after, segment.from = from, segment.to = to;
+    segment.clock = from ? clocks_[first - 1] : 0;
+    segment.ended = clocks_[after - 1];
   }
 
-  // A route's pieces change at the same time, so each gets only its share of the spare load and
-  // time. With windows, a piece that ended later could make the next one late.
+  // A route's segments change at the same time, so each gets only its share of the spare load and
+  // time. With windows, a segment that ended later could make the next one late.
   DEVICE void share_slack(int earliest) {
-    const int share = count_ - earliest, finish = shares_.pieces[count_ - 1].ended;
+    const int share = count_ - earliest, finish = shares_.segments[count_ - 1].ended;
     i64 spare = fleet_.capacity;
     for (int number = earliest; number < count_; ++number) {
-      RoutePiece& piece = shares_.pieces[number];
+      Segment& segment = shares_.segments[number];
       i64 load = 0;
-      piece.size = kEnds;
-      piece.key = 1 + random(fleet_.count);
-      for (int at = piece.first; at < piece.after; ++at) {
+      segment.size = kEnds;
+      segment.key = 1 + random(fleet_.count);
+      for (int at = segment.first; at < segment.after; ++at) {
         const int node = node_of(events_[at]);
-        if (shares_.homes[node].piece != number || kind_of(events_[at]) % 2) continue;
+        if (shares_.homes[node].segment != number || kind_of(events_[at]) % 2) continue;
         load += fleet_.customers[node].weight;
-        // Any of its customers, whose number says roughly where the piece lies.
-        if (!random(++piece.size - kEnds)) piece.key = node;
+        // Any of its customers, whose number says roughly where the segment lies.
+        if (!random(++segment.size - kEnds)) segment.key = node;
       }
-      piece.capacity = static_cast<int>(lesser(load, 1LL << 30));
-      spare -= piece.capacity + fleet_.customers[piece.to].weight;
+      segment.capacity = static_cast<int>(lesser(load, 1LL << 30));
+      spare -= segment.capacity + fleet_.customers[segment.to].weight;
     }
     const int slack = fleet_.shift - finish;
     for (int number = earliest; number < count_; ++number) {
-      RoutePiece& piece = shares_.pieces[number];
+      Segment& segment = shares_.segments[number];
       const i64 each = (spare - (spare < 0) * (share - 1)) / share;
-      piece.share = share, piece.finish = finish;
-      piece.capacity = static_cast<int>(piece.capacity + each);
-      piece.deadline = piece.ended + (!fleet_.has_windows ? slack / share : piece.to ? 0 : slack);
+      segment.share = share, segment.finish = finish;
+      segment.capacity = static_cast<int>(segment.capacity + each);
+      segment.deadline = segment.ended + (!fleet_.has_windows ? slack / share
+                                          : segment.to        ? 0
+                                                              : slack);
     }
   }
 
-  // Deals the pieces out evenly in the order of their keys, from a random one on.
+  // Deals the segments out evenly in the order of their keys, from a random one on.
   DEVICE void group() {
-    const int parts = args_.division.parts, nodes = fleet_.count, turn = random(nodes);
-    for (int part = 0; part < parts; ++part) shares_.portions[part] = {-1, 0, 0, 0, 0};
+    const int districts = args_.division.districts, nodes = fleet_.count, turn = random(nodes);
+    for (int district = 0; district < districts; ++district)
+      shares_.rosters[district] = {-1, 0, 0, 0, 0};
     for (int bucket = 0; bucket < nodes; ++bucket) buckets_[bucket] = -1;
     i64 total = 0, before = 0;
     for (int number = 0; number < count_; ++number) {
-      RoutePiece& piece = shares_.pieces[number];
-      int& head = buckets_[(piece.key + turn) % nodes];
-      piece.next = head, head = number, total += piece.size;
+      Segment& segment = shares_.segments[number];
+      int& head = buckets_[(segment.key + turn) % nodes];
+      segment.next = head, head = number, total += segment.size;
     }
     for (int bucket = 0; bucket < nodes; ++bucket) {
       for (int number = buckets_[bucket]; number >= 0;) {
-        RoutePiece& piece = shares_.pieces[number];
-        const int following = piece.next;
-        piece.part = static_cast<int>((before + piece.size / 2) * parts / total);
-        Portion& portion = shares_.portions[piece.part];
-        piece.next = portion.piece, portion.piece = number, ++portion.pieces;
-        before += piece.size, number = following;
+        Segment& segment = shares_.segments[number];
+        const int following = segment.next;
+        segment.district = static_cast<int>((before + segment.size / 2) * districts / total);
+        Roster& roster = shares_.rosters[segment.district];
+        segment.next = roster.segment, roster.segment = number, ++roster.segments;
+        before += segment.size, number = following;
       }
     }
   }
 
-  // Numbers the customers within their parts. One that waits joins its nearest neighbour's part.
+  // Numbers the customers within their districts. One that waits joins its nearest neighbour's
+  // district.
   DEVICE void house() {
     Home* homes = shares_.homes;
-    const int parts = args_.division.parts;
+    const int districts = args_.division.districts;
     for (int node = 1; node <= fleet_.count; ++node) {
-      if (homes[node].piece >= 0)
-        homes[node].local = shares_.portions[shares_.pieces[homes[node].piece].part].customers++;
+      if (homes[node].segment >= 0)
+        homes[node].local =
+            shares_.rosters[shares_.segments[homes[node].segment].district].customers++;
     }
-    for (int node = 1, part = 0; node <= fleet_.count; ++node) {
-      if (homes[node].piece != kWaiting) continue;
+    for (int node = 1, district = 0; node <= fleet_.count; ++node) {
+      if (homes[node].segment != kWaiting) continue;
       const int* near = row_of(args_.near, node, kNeighbours);
       for (int rank = kNeighbours - 1; rank >= 0; --rank) {
-        if (homes[near[rank]].piece >= 0) part = shares_.pieces[homes[near[rank]].piece].part;
+        if (homes[near[rank]].segment >= 0)
+          district = shares_.segments[homes[near[rank]].segment].district;
       }
       int full = 0;
-      for (; full < parts && !has_room(shares_.portions[part]); ++full) part = (part + 1) % parts;
-      if (full == parts) break;
-      Portion& portion = shares_.portions[part];
-      homes[node] = {kWaiting, portion.customers++, portion.waiting};
-      portion.waiting = node;
+      for (; full < districts && !has_room(shares_.rosters[district]); ++full)
+        district = (district + 1) % districts;
+      if (full == districts) break;
+      Roster& roster = shares_.rosters[district];
+      homes[node] = {kWaiting, roster.customers++, roster.waiting};
+      roster.waiting = node;
     }
-    for (int part = 1; part < parts; ++part) {
-      const Portion& previous = shares_.portions[part - 1];
-      shares_.portions[part].offset = previous.offset + 2 * size_of(previous);
+    for (int district = 1; district < districts; ++district) {
+      const Roster& previous = shares_.rosters[district - 1];
+      shares_.rosters[district].offset = previous.offset + 2 * size_of(previous);
     }
   }
 
-  DEVICE bool has_room(const Portion& portion) const {
-    return portion.pieces && size_of(portion) < args_.division.largest_part;
+  DEVICE bool has_room(const Roster& roster) const {
+    return roster.segments && size_of(roster) < args_.division.largest_district;
   }
-  DEVICE static int size_of(const Portion& portion) {
-    return portion.customers + kEnds * portion.pieces;
+  DEVICE static int size_of(const Roster& roster) {
+    return roster.customers + kEnds * roster.segments;
   }
 
   const DivideArgs& args_;

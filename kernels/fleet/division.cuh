@@ -1,14 +1,15 @@
-// How a plan is shared out. A long route is cut into pieces, at stops where every drone is aboard.
-// Pieces that lie near each other make a part, which one team rebuilds while the rest stands still.
+// How a plan is shared out. A long route is cut into segments, at stops where every drone is
+// aboard. Segments that lie near each other make a district, which one team rebuilds while the rest
+// stands still.
 #pragma once
 #include "fleet/fleet.cuh"
 
-struct RoutePiece {
+struct Segment {
   int first;  // its events in the row
   int after;
   int from;   // the stop where it begins, or 0 if it starts the route
   int to;     // the stop where it ends, or 0 if it ends the route
-  int share;  // how many pieces its route has
+  int share;  // how many segments its route has
   int clock;  // when it begins
   int deadline;
   int ended;   // when it ends, before it is rebuilt
@@ -16,36 +17,36 @@ struct RoutePiece {
   int capacity;
   int size;  // its customers, and three for its ends
   int key;
-  int next;  // in the same part, or -1
-  int part;
+  int next;  // in the same district, or -1
+  int district;
   int result_first;  // its rebuilt events
   int result_after;
 };
 
-struct Portion {
-  int piece;  // the first, or -1
-  int pieces;
+struct Roster {
+  int segment;  // the first, or -1
+  int segments;
   int customers;
   int waiting;  // the first of its customers that are left out, or 0
   int offset;   // of its results
 };
 
-// Where a customer is. A stop at a cut belongs to no part.
+// Where a customer is. A stop at a cut belongs to no district.
 struct Home {
-  int piece;  // or kWaiting, or kAtCut
-  int local;  // its number within its part
-  int next;   // the next that waits in the same part, or 0
+  int segment;  // or kWaiting, or kAtCut
+  int local;    // its number within its district
+  int next;     // the next that waits in the same district, or 0
 };
 
 // Each array has a row for each plan.
 struct Division {
-  RoutePiece* pieces;
-  Portion* portions;
+  Segment* segments;
+  Roster* rosters;
   Home* homes;
   int* results;
-  int most_pieces;  // one of which marks the end, with a `share` of 0
-  int parts;
-  int largest_part;  // as a sum of sizes
+  int most_segments;  // one of which marks the end, with a `share` of 0
+  int districts;
+  int largest_district;  // as a sum of sizes
 };
 
 namespace fleet {
@@ -55,16 +56,17 @@ inline constexpr int kEnds = 3;
 
 // One plan's rows.
 struct Shares {
-  RoutePiece* pieces;
-  Portion* portions;
+  Segment* segments;
+  Roster* rosters;
   Home* homes;
   int* results;
 
   DEVICE Shares(const Fleet& fleet, const Division& division, int row)
-      : pieces(row_of(division.pieces, row, division.most_pieces)),
-        portions(row_of(division.portions, row, division.parts)),
+      : segments(row_of(division.segments, row, division.most_segments)),
+        rosters(row_of(division.rosters, row, division.districts)),
         homes(row_of(division.homes, row, fleet.count + 1)),
-        results(row_of(division.results, row, 2 * (fleet.count + kEnds * division.most_pieces))) {}
+        results(row_of(division.results, row, 2 * (fleet.count + kEnds * division.most_segments))) {
+  }
 };
 
 }  // namespace fleet

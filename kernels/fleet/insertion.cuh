@@ -54,20 +54,20 @@ DEVICE float bare_value(const Weights& weights, const Route& route) {
 template <class Times>
 class Insertion {
  public:
-  DEVICE Insertion(const Routes<Times>& part, const Weights& weights, const Wish& wish)
-      : part_(part),
-        events_(part.events),
-        fleet_(part.fleet),
+  DEVICE Insertion(const Routes<Times>& district, const Weights& weights, const Wish& wish)
+      : district_(district),
+        events_(district.events),
+        fleet_(district.fleet),
         weights_(weights),
         wish_(wish),
-        customer_(part.customer(wish.pair)),
-        node_(part.nodes[wish.pair]),
-        truck_weight_(weights.travel * part.fleet.truck_rate),
-        drone_weight_(weights.travel * part.fleet.drone_rate) {}
+        customer_(district.customer(wish.pair)),
+        node_(district.nodes[wish.pair]),
+        truck_weight_(weights.travel * district.fleet.truck_rate),
+        drone_weight_(weights.travel * district.fleet.drone_rate) {}
 
   // All lanes get the same answer. `near` are pairs, and end early with -1.
   DEVICE Place find(Team team, const short* near) {
-    const int depots = wish_.only_route >= 0 ? 1 : lesser(part_.count, kDepots);
+    const int depots = wish_.only_route >= 0 ? 1 : lesser(district_.count, kDepots);
     int count = wish_.only_route >= 0 ? 1 : depots + kNeighbours, wanted = depots + wish_.stops;
     for (bool everywhere = false;; everywhere = true) {
       for (int base = 0, found = 0; base < count && found < wanted; base += team.size) {
@@ -76,7 +76,7 @@ class Insertion {
                          : everywhere    ? rank
                          : rank < depots ? depot(rank)
                                          : near[rank - depots];
-        const bool stop = pair >= 0 && part_.is_stop(pair);
+        const bool stop = pair >= 0 && district_.is_stop(pair);
         const u32 stops = team.vote(stop);
         if (stop && found + count_bits(stops & ((1u << team.lane) - 1)) < wanted)
           price_stop(2 * pair, rank + (everywhere << 8));
@@ -86,17 +86,17 @@ class Insertion {
       // Tight windows may leave no place near by.
       const bool poor = best_.price == kNoPrice || (best_.late && fleet_.has_windows);
       if (everywhere || !poor || wish_.only_route >= 0) return best_;
-      count = wanted = part_.customers + kEnds * part_.count;
+      count = wanted = district_.customers + kEnds * district_.count;
     }
   }
 
  private:
   DEVICE int depot(int rank) const {
-    if (wish_.only_route >= 0) return part_.routes[wish_.only_route].start / 2;
-    if (part_.count <= kDepots) return part_.routes[rank].start / 2;
+    if (wish_.only_route >= 0) return district_.routes[wish_.only_route].start / 2;
+    if (district_.count <= kDepots) return district_.routes[rank].start / 2;
     const int next = wish_.first_depot + rank;
-    const int route = next - (next >= part_.count) * part_.count;
-    return part_.routes[rank == 0 && wish_.spare >= 0 ? wish_.spare : route].start / 2;
+    const int route = next - (next >= district_.count) * district_.count;
+    return district_.routes[rank == 0 && wish_.spare >= 0 ? wish_.spare : route].start / 2;
   }
 
   DEVICE void agree(Team team) {
@@ -113,7 +113,7 @@ class Insertion {
   // What a delay costs on top of its linear price.
   DEVICE float steepening(const Route& route, int delay) const {
     if (weights_.curve == 0) return 0;
-    const float finish = part_.finish_of(route), share = route.share;
+    const float finish = district_.finish_of(route), share = route.share;
     const float more = weights_.squared(finish + share * delay) - weights_.squared(finish);
     return more * route.per_share;
   }
@@ -125,24 +125,24 @@ class Insertion {
   }
 
   DEVICE void price_stop(int stop, int rank) {
-    const Route& route = part_.routes[events_[stop].route];
-    const bool own = stop >= 2 * part_.customers;
+    const Route& route = district_.routes[events_[stop].route];
+    const bool own = stop >= 2 * district_.customers;
     if (own && stop == route.end && !fleet_.same_stop) return;
     if (wish_.by_truck && !(own && stop == route.end)) {
-      if (!skipped(2 * rank)) price_leg(route, part_.last_at(stop), rank);
+      if (!skipped(2 * rank)) price_leg(route, district_.last_at(stop), rank);
       if (!skipped(2 * rank + 1)) price_leg(route, events_[own ? route.end : stop].previous, rank);
     }
     if (!wish_.by_drone) return;
     // Nothing launches at the end of a route but to land there again.
     for (bool again = fleet_.same_stop && stop == route.start;; again = false, stop = route.end) {
       const int place = events_[stop].place;
-      const int out = place < 0 ? kHorizon : fly(part_.times, place, node_);
+      const int out = place < 0 ? kHorizon : fly(district_.times, place, node_);
       const bool in_range =
           out * (1 + customer_.drain) <= customer_.allowance || !customer_.by_road;
       for (int after = stop; out < kHorizon && in_range;) {
         if (events_[after].aloft < fleet_.drones && takes_task(events_[after]))
           price_launch(route, stop, after, out, rank);
-        if (!part_.is_task(events_[after = events_[after].next])) break;
+        if (!district_.is_task(events_[after = events_[after].next])) break;
       }
       if (!again) return;
     }
@@ -162,13 +162,13 @@ class Insertion {
     return excess(start, greater(before.time + event.lead, event.latest));
   }
 
-  // A price is a cheap part, plus a rest that is never negative. So to stop at the cheap part,
+  // A price is a cheap term, plus a rest that is never negative. So to stop at the cheap term,
   // which lanes do at other places than one thread does, never changes the best.
   DEVICE void price_leg(const Route& route, int after, int rank) {
     const Event &before = events_[after], &next = events_[before.next];
-    const int in = drive(part_.times, before.place, node_);
-    const int out = drive(part_.times, node_, next.place), detour = in + out - next.lead;
-    if (!part_.timed) {
+    const int in = drive(district_.times, before.place, node_);
+    const int out = drive(district_.times, node_, next.place), detour = in + out - next.lead;
+    if (!district_.timed) {
       const int delay = detour + customer_.service;
       const float cheap = truck_weight_ * detour + weights_.finish * delay;
       if (cheap >= best_.price) return;
@@ -222,7 +222,7 @@ class Insertion {
     int clock = takeoff, back = kHorizon, patience = wish_.patience;
     Span span = {kHorizon, 0};
     const auto land_at = [&](int arrival) {
-      back = fly(part_.times, node_, events_[arrival].place);
+      back = fly(district_.times, node_, events_[arrival].place);
       span = span_of(fleet_, customer_, out, back, route.closes && arrival == route.end);
     };
     if (fleet_.same_stop) land_at(stop);
@@ -269,7 +269,7 @@ class Insertion {
     if (place.price < best_.price) best_ = place;
   }
 
-  const Routes<Times>& part_;
+  const Routes<Times>& district_;
   const Event* events_;
   const Fleet& fleet_;
   const Weights weights_;

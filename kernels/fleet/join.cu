@@ -1,4 +1,4 @@
-// Joins the rebuilt pieces of plans into orders of genes. The first thread of a warp does a plan.
+// Joins the rebuilt segments of plans into orders of genes. The first thread of a warp does a plan.
 #include "fleet/division.cuh"
 
 struct JoinArgs {
@@ -8,17 +8,17 @@ struct JoinArgs {
   int* scratch;  // rows of two for each node
 };
 
-DEVICE void join_pieces(Team team, const JoinArgs& args, Job job) {
+DEVICE void join_segments(Team team, const JoinArgs& args, Job job) {
   if (team.lane) return;
   const fleet::Shares shares(args.fleet, args.division, job.item);
   fleet::OrderWriter writer(args.fleet,
                             row_of(args.orders, job.item, fleet::genes_of(args.fleet) + 2),
                             row_of(args.scratch, job.item, 2 * (args.fleet.count + 1)));
-  for (const RoutePiece* piece = shares.pieces; piece->share; ++piece) {
-    for (int at = piece->result_first; at < piece->result_after; ++at)
+  for (const Segment* segment = shares.segments; segment->share; ++segment) {
+    for (int at = segment->result_first; at < segment->result_after; ++at)
       writer.add(shares.results[at]);
   }
   writer.close();
 }
 
-TEAM_KERNEL(join, JoinArgs, join_pieces)
+TEAM_KERNEL(join, JoinArgs, join_segments)

@@ -1,8 +1,9 @@
-// Improves the parts of plans by ruin and recreate, under annealing.
+// Improves the districts of plans by ruin and recreate, under annealing.
 //
-// A warp rebuilds one part. Its lanes price insertions together, and the first makes the changes.
-// A team's memory is a State, the routes, the events and the nodes, which stay on the chip if they
-// fit; then each customer's neighbours, the customers that wait, and those that rounds focus on.
+// A warp rebuilds one district. Its lanes price insertions together, and the first makes the
+// changes. A team's memory is a State, the routes, the events and the nodes, which stay on the chip
+// if they fit; then each customer's neighbours, the customers that wait, and those that rounds
+// focus on.
 #include "fleet/loading.cuh"
 #include "fleet/ruin.cuh"
 
@@ -48,33 +49,33 @@ class Rebuilder {
  public:
   DEVICE Rebuilder(const RebuildArgs& args, Job job, int* working, int* spare)
       : args_(args),
-        row_(job.item / args.division.parts),
+        row_(job.item / args.division.districts),
         shares_(args.fleet, args.division, row_),
-        portion_(shares_.portions[job.item % args.division.parts]),
+        roster_(shares_.rosters[job.item % args.division.districts]),
         round_{routes_in(working), *reinterpret_cast<State*>(working),
                open_stream(args.seed, kMoves, job.item)},
-        part_(round_.part),
+        district_(round_.district),
         state_(round_.state),
         near_(reinterpret_cast<short*>(spare)),
-        waiting_(near_ + portion_.customers * kNeighbours),
-        focus_(waiting_ + portion_.customers) {}
+        waiting_(near_ + roster_.customers * kNeighbours),
+        focus_(waiting_ + roster_.customers) {}
 
   DEVICE void run(Team team, Job job) {
-    if (!part_.count) return;
+    if (!district_.count) return;
     if (!job.resumes()) {
       if (team.lane == 0) load();
       team.sync();
-      find_near(team, part_, shares_, args_.near, near_);
+      find_near(team, district_, shares_, args_.near, near_);
     }
     // The rounds before 0 place the customers that wait.
     int round = job.resumes() ? job.since(args_.rounds) : -waiting_count(team) - 1;
-    for (const int end = part_.customers ? job.until(args_.rounds) : 0; round < end; ++round) {
+    for (const int end = district_.customers ? job.until(args_.rounds) : 0; round < end; ++round) {
       if (team.lane == 0) begin(round);
       while (true) {
         if (team.lane == 0) make_wish();
         team.sync();
         const Wish wish = state_.wish;
-        Insertion<Times> insertion(part_, state_.weights, wish);
+        Insertion<Times> insertion(district_, state_.weights, wish);
         const bool over = !wish.by_truck && !wish.by_drone;
         const Place place = over ? Place{} : insertion.find(team, near_ + wish.pair * kNeighbours);
         team.sync();
@@ -88,15 +89,15 @@ class Rebuilder {
  private:
   DEVICE Routes<Times> routes_in(int* working) const {
     Route* routes = reinterpret_cast<Route*>(working + 1536 / 4);
-    Event* events = reinterpret_cast<Event*>(routes + portion_.pieces);
-    const int pairs = portion_.customers + kEnds * portion_.pieces;
+    Event* events = reinterpret_cast<Event*>(routes + roster_.segments);
+    const int pairs = roster_.customers + kEnds * roster_.segments;
     return {args_.fleet,
             Times(args_.problem),
             routes,
             events,
             reinterpret_cast<int*>(events + 2 * pairs),
-            portion_.customers,
-            portion_.pieces,
+            roster_.customers,
+            roster_.segments,
             args_.timed != 0};
   }
 
@@ -112,23 +113,24 @@ class Rebuilder {
     state_.late_rounds = state_.heavy_rounds = 0;
     state_.wish = Wish{};
     const int* row = row_of(args_.events, row_, genes_of(args_.fleet) + 1);
-    for (int number = 0, piece = portion_.piece; piece >= 0; piece = shares_.pieces[piece].next)
-      load_route(part_, shares_, row, number++, piece);
-    for (int node = portion_.waiting; node; node = shares_.homes[node].next) {
+    for (int number = 0, segment = roster_.segment; segment >= 0;
+         segment = shares_.segments[segment].next)
+      load_route(district_, shares_, row, number++, segment);
+    for (int node = roster_.waiting; node; node = shares_.homes[node].next) {
       const int pair = shares_.homes[node].local, place = round_.random(state_.waiting + 1);
-      part_.nodes[pair] = node, part_.events[2 * pair].route = kAbsent;
+      district_.nodes[pair] = node, district_.events[2 * pair].route = kAbsent;
       waiting_[state_.waiting++] = pair;
       exchange(waiting_[place], waiting_[state_.waiting - 1]);
     }
     // They are placed from the back, and those with no road need stops to fly from.
     for (int at = 0, front = 0; at < state_.waiting; ++at) {
-      if (!part_.customer(waiting_[at]).by_road) exchange(waiting_[at], waiting_[front++]);
+      if (!district_.customer(waiting_[at]).by_road) exchange(waiting_[at], waiting_[front++]);
     }
-    if (args_.centres && part_.customers) {
+    if (args_.centres && district_.customers) {
       const int centre = shares_.homes[args_.centres[row_]].local;
       for (int at = 0; at < state_.waiting; ++at) focus_[state_.focused++] = waiting_[at];
       focus_[state_.focused++] =
-          args_.division.parts == 1 ? centre : round_.random(part_.customers);
+          args_.division.districts == 1 ? centre : round_.random(district_.customers);
     }
     const Pressure& pressure = args_.pressure;
     state_.weights = {pressure.travel,
@@ -148,16 +150,17 @@ class Rebuilder {
     Weights& weights = state_.weights;
     if (args_.pressure.width > 0) {
       float total = 0, latest = 1;
-      for (int number = 0; number < part_.count; ++number) {
-        const Route& route = part_.routes[number];
-        const float finish = part_.unused(route) ? 0.f : part_.finish_of(route);
+      for (int number = 0; number < district_.count; ++number) {
+        const Route& route = district_.routes[number];
+        const float finish = district_.unused(route) ? 0.f : district_.finish_of(route);
         total += finish, latest = greater(latest, finish);
       }
       const float width = args_.pressure.width * latest;
-      weights.threshold = greater(total / part_.count, latest - width) - width;
+      weights.threshold = greater(total / district_.count, latest - width) - width;
       weights.curve = (1 - weights.finish) / (2 * width);
     }
-    for (int number = 0; number < part_.count; ++number) round_.revalue(part_.routes[number]);
+    for (int number = 0; number < district_.count; ++number)
+      round_.revalue(district_.routes[number]);
   }
 
   // A penalty rises while most rounds end with its fault, and falls back while few do.
@@ -174,14 +177,14 @@ class Rebuilder {
     weigh();
   }
 
-  // Finds an unused truck, and returns the part's totals.
+  // Finds an unused truck, and returns the district's totals.
   DEVICE Totals take_stock() {
     Totals totals;
     totals.left_out = state_.waiting;
     state_.spare = -1, state_.faulty = 0;
-    for (int number = 0; number < part_.count; ++number) {
-      const Route& route = part_.routes[number];
-      if (part_.unused(route)) {
+    for (int number = 0; number < district_.count; ++number) {
+      const Route& route = district_.routes[number];
+      if (district_.unused(route)) {
         state_.spare = number;
         continue;
       }
@@ -192,15 +195,15 @@ class Rebuilder {
       totals.finishes += route.finish;
       totals.makespan = greater<i64>(totals.makespan, lesser<i64>(finish, kHorizon));
     }
-    // Pieces that run side by side add up.
-    if (args_.fleet.trucks == 1 && part_.count > 1)
-      totals.makespan = lesser<i64>(totals.finishes / part_.count, kHorizon);
+    // Segments that run side by side add up.
+    if (args_.fleet.trucks == 1 && district_.count > 1)
+      totals.makespan = lesser<i64>(totals.finishes / district_.count, kHorizon);
     return totals;
   }
 
   DEVICE int pick_seed() const {
     if (state_.tried >= 0 && round_.chance(0.5f)) return waiting_[state_.tried];
-    if (!state_.focused) return round_.random(part_.customers);
+    if (!state_.focused) return round_.random(district_.customers);
     int seed = focus_[round_.chance(0.5f) ? state_.focused - 1 : round_.random(state_.focused)];
     for (int hops = 1 + round_.random(2); hops; --hops) {
       const int next = near_[seed * kNeighbours + round_.random(kNeighbours)];
@@ -226,14 +229,15 @@ class Rebuilder {
       if (round == -1) return;
       // Drones stay free until the customers that need one are placed.
       const short pair = waiting_[state_.tried = -round - 2];
-      const bool sparing = !part_.customer(waiting_[0]).by_road && part_.customer(pair).by_road;
+      const bool sparing =
+          !district_.customer(waiting_[0]).by_road && district_.customer(pair).by_road;
       state_.queue[state_.pending++] = {0, pair, sparing};
       state_.wish.rent = tactics.rent, state_.wish.push_rent = tactics.push_rent;
       return;
     }
     if (state_.waiting) state_.tried = round_.random(state_.waiting);
     const int seed = pick_seed();
-    const float spacing = args_.spacing[part_.nodes[seed]], done = 1.f * round / args_.rounds;
+    const float spacing = args_.spacing[district_.nodes[seed]], done = 1.f * round / args_.rounds;
     const float root = args_.first_heat + (args_.last_heat - args_.first_heat) * done;
     state_.allowed = root * root * spacing * exponential();
 
@@ -265,7 +269,7 @@ class Rebuilder {
     wish.by_truck = wish.by_drone = 0;
     if (!state_.pending || hopeless()) return;
     const Pending next = state_.queue[--state_.pending];
-    const Customer& customer = part_.customer(next.pair);
+    const Customer& customer = district_.customer(next.pair);
     wish.pair = next.pair, wish.by_truck = customer.by_road;
     wish.by_drone = customer.hover >= 0 && !next.by_truck_only;
     wish.only_route = customer.by_road ? state_.opening : -1;
@@ -273,7 +277,7 @@ class Rebuilder {
     wish.spare = state_.spare, wish.stops = args_.tactics.stops;
     wish.patience = args_.tactics.patience;
     const u64 bits = round_.word();
-    wish.first_depot = below(static_cast<u32>(bits >> 13), part_.count);
+    wish.first_depot = below(static_cast<u32>(bits >> 13), district_.count);
     wish.skips = state_.blindness && wish.only_route < 0 ? bits : 0;
     for (int turn = 1; turn < state_.blindness; ++turn)
       wish.skips &= bits >> (turn * turn + 4 * turn) | bits << (64 - turn * turn - 4 * turn);
@@ -302,7 +306,7 @@ class Rebuilder {
       if (round < 0 && round % 8 == -1) weigh();
       if (first_kept || (round >= args_.keeps_from && cost <= state_.best)) {
         state_.best = cost;
-        save_routes(part_, shares_, portion_.offset);
+        save_routes(district_, shares_, roster_.offset);
       }
     }
     state_.late_rounds += state_.faulty & 1, state_.heavy_rounds += state_.faulty >> 1;
@@ -311,9 +315,9 @@ class Rebuilder {
   const RebuildArgs& args_;
   const int row_;
   const Shares shares_;
-  const Portion portion_;
+  const Roster roster_;
   const Round<Times> round_;
-  const Routes<Times>& part_;
+  const Routes<Times>& district_;
   State& state_;
   short *const near_, *const waiting_, *const focus_;
 };
@@ -321,9 +325,9 @@ class Rebuilder {
 }  // namespace fleet
 
 template <class Times>
-DEVICE void rebuild_part(Team team, const RebuildArgs& args, Job job) {
+DEVICE void rebuild_district(Team team, const RebuildArgs& args, Job job) {
   int* memory = row_of(args.workspace, job.slot, args.words_each);
-  const int lists = (args.division.largest_part * (fleet::kNeighbours + 2) + 2) / 2;
+  const int lists = (args.division.largest_district * (fleet::kNeighbours + 2) + 2) / 2;
   const int words = args.words_on_chip;
   int* working = words ? on_chip<int>(team, words) : memory;
   if (job.resumes()) copy_row(team, memory, words, working);
@@ -333,4 +337,4 @@ DEVICE void rebuild_part(Team team, const RebuildArgs& args, Job job) {
   if (!job.finishes()) copy_row(team, working, words, memory);
 }
 
-ROUTING_KERNEL(TEAM_KERNEL, rebuild, RebuildArgs, rebuild_part)
+ROUTING_KERNEL(TEAM_KERNEL, rebuild, RebuildArgs, rebuild_district)

@@ -40,7 +40,7 @@ struct State {
 
 template <class Times>
 struct Round {
-  Routes<Times> part;
+  Routes<Times> district;
   State& state;
   Stream stream;
 
@@ -50,7 +50,7 @@ struct Round {
   DEVICE bool chance(float share) const { return fraction() < share; }
 
   DEVICE void touch(int number) const {
-    Route& route = part.routes[number];
+    Route& route = district.routes[number];
     if (route.touched) return;
     route.touched = 1, state.touched_routes[state.touched++] = number;
     route.kept_finish = route.finish, route.kept_fault = route.fault;
@@ -59,37 +59,38 @@ struct Round {
 
   DEVICE void revalue(Route& route) const {
     const float bare = bare_value<Times>(state.weights, route);
-    const float value = part.unused(route) ? 0.f : bare;
+    const float value = district.unused(route) ? 0.f : bare;
     state.change += value - route.value;
     route.value = value, route.opening = bare - value;
   }
 
   DEVICE void take_out(int pair) const {
-    const Event& first = part.events[2 * pair];
+    const Event& first = district.events[2 * pair];
     const bool flown = first.kind == kLaunch;
     touch(first.route);
     state.journal[state.changes++] = {flown ? Change::kFlew : Change::kDrove,
                                       static_cast<short>(pair), first.previous,
-                                      part.events[2 * pair + 1].previous};
+                                      district.events[2 * pair + 1].previous};
     state.queue[state.pending++] = {0, static_cast<short>(pair), !flown};
-    part.remove(pair);
+    district.remove(pair);
   }
 
   DEVICE void note(Change::What what, int first, int second) const {
-    touch(part.events[first].route), touch(part.events[second].route);
+    touch(district.events[first].route), touch(district.events[second].route);
     state.journal[state.changes++] = {what, 0, static_cast<short>(first),
                                       static_cast<short>(second)};
   }
 
   DEVICE void reshape(const Change& change) const {
-    const int routes[2] = {part.events[change.first].route, part.events[change.second].route};
+    const int routes[2] = {district.events[change.first].route,
+                           district.events[change.second].route};
     if (change.what == Change::kReversed)
-      part.reverse(change.first, change.second);
+      district.reverse(change.first, change.second);
     else
-      part.swap_tails(change.first, change.second);
+      district.swap_tails(change.first, change.second);
     SHORT_LOOP
     for (int side = 0; side <= (routes[0] != routes[1]); ++side)
-      part.survey(side ? routes[1] : routes[0]);
+      district.survey(side ? routes[1] : routes[0]);
   }
 
   // After a ruin: the routes that it touched, and those that the last round left stale.
@@ -97,30 +98,31 @@ struct Round {
     for (int at = 0; at < state.touched + state.stale; ++at) {
       const bool ruined = at < state.touched;
       Route& route =
-          part.routes[ruined ? state.touched_routes[at] : state.stale_routes[at - state.touched]];
+          district
+              .routes[ruined ? state.touched_routes[at] : state.stale_routes[at - state.touched]];
       if (!ruined && !route.stale) continue;
       route.stale = 0;
-      part.label_forward(route, route.start);
-      part.label_backward(route, route.last);
+      district.label_forward(route, route.start);
+      district.label_backward(route, route.last);
       revalue(route);
     }
     state.stale = 0;
   }
 
   DEVICE void put_back(int pair, const Place& place) const {
-    const int number = part.events[place.first].route;
-    Route& route = part.routes[number];
+    const int number = district.events[place.first].route;
+    Route& route = district.routes[number];
     touch(number);
     state.journal[state.changes++] = {Change::kPlaced, static_cast<short>(pair), 0, 0};
-    part.insert(pair, place.second >= 0, place.first, place.second);
-    part.label_forward(route, place.first);
-    const bool two = place.second >= 0 || part.fleet.turn != kFirst;
-    part.label_backward(route, part.events[2 * pair + two].next);
+    district.insert(pair, place.second >= 0, place.first, place.second);
+    district.label_forward(route, place.first);
+    const bool two = place.second >= 0 || district.fleet.turn != kFirst;
+    district.label_backward(route, district.events[2 * pair + two].next);
     revalue(route);
   }
 
   DEVICE void keep() const {
-    while (state.touched) part.routes[state.touched_routes[--state.touched]].touched = 0;
+    while (state.touched) district.routes[state.touched_routes[--state.touched]].touched = 0;
     state.changes = 0;
   }
 
@@ -128,20 +130,20 @@ struct Round {
     while (state.changes) {
       const Change change = state.journal[--state.changes];
       if (change.what == Change::kPlaced)
-        part.remove(change.pair);
+        district.remove(change.pair);
       else if (change.what >= Change::kReversed)
         reshape(change);
       else
-        part.insert(change.pair, change.what == Change::kFlew, change.first, change.second);
+        district.insert(change.pair, change.what == Change::kFlew, change.first, change.second);
     }
     while (state.touched) {
       const int number = state.touched_routes[--state.touched];
-      Route& route = part.routes[number];
+      Route& route = district.routes[number];
       route.finish = route.kept_finish, route.fault = route.kept_fault;
       route.value = route.kept_value;
-      route.opening = part.unused(route) ? bare_value<Times>(state.weights, route) : 0.f;
+      route.opening = district.unused(route) ? bare_value<Times>(state.weights, route) : 0.f;
       route.touched = 0;
-      if (part.timed) route.stale = 1, state.stale_routes[state.stale++] = number;
+      if (district.timed) route.stale = 1, state.stale_routes[state.stale++] = number;
     }
   }
 };

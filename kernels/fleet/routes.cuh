@@ -1,6 +1,6 @@
-// The routes of a part, as linked lists of events with labels.
+// The routes of a district, as linked lists of events with labels.
 //
-// Customer k of the part has the events 2k (its arrival or launch) and 2k + 1 (its delivery or
+// Customer k of the district has the events 2k (its arrival or launch) and 2k + 1 (its delivery or
 // recovery). Where deliveries come first, an arrival includes its delivery. After the customers,
 // each route has three pairs of its own: its first stop, its last stop, and its finish.
 #pragma once
@@ -28,7 +28,7 @@ struct alignas(16) Event {
 struct Route {
   i64 load, travel, busy;  // `busy` is the driving and the service
   int start, end, last;    // the events of its own pairs
-  int piece;
+  int segment;
   short opens, closes;  // whether its first and last stops are those of the truck's whole route
   int share, capacity;
   int offset;  // see Routes::finish_of
@@ -58,7 +58,7 @@ struct Routes {
   }
   DEVICE static bool is_task(const Event& event) { return event.kind & 3; }
   DEVICE static bool unused(const Route& route) { return !route.served && route.share == 1; }
-  // When its truck would be done, if all the pieces of its route changed as this one has.
+  // When its truck would be done, if all the segments of its route changed as this one has.
   DEVICE static float finish_of(const Route& route) {
     return 1.f * route.share * (route.finish - route.offset);
   }

@@ -31,7 +31,7 @@ struct Ruin {
   const Tactics& tactics;
   const short* near;  // kNeighbours for each customer
 
-  DEVICE const Event& event(int at) const { return round.part.events[at]; }
+  DEVICE const Event& event(int at) const { return round.district.events[at]; }
   DEVICE bool placed(int pair) const { return event(2 * pair).route != kAbsent; }
   DEVICE int room() const { return kMostRemoved - round.state.pending; }
 
@@ -40,7 +40,7 @@ struct Ruin {
     while (room() > 0) {
       int task = event(2 * pair).kind == kArrive ? event(2 * pair).next : 2 * pair;
       if (task == 2 * pair + 1) task = event(task).next;
-      const int taken = round.part.is_task(event(task)) ? task / 2 : pair;
+      const int taken = round.district.is_task(event(task)) ? task / 2 : pair;
       round.take_out(taken);
       if (taken == pair) return;
     }
@@ -49,12 +49,12 @@ struct Ruin {
   // About `length` customers that follow each other, with this one among them. Now and then some in
   // the middle stay.
   DEVICE void take_string(int pair, int length, bool sorties_only) const {
-    const int customers = round.part.customers;
+    const int customers = round.district.customers;
     Bits bits{round.word()};
     int kept = length > 1 && bits.take(1) ? 1 + bits.take(1) * bits.take(3) : 0;
     const int gap = 1 + bits.pick(greater(length - 1, 1));
     int at = 2 * pair;
-    const Route& route = round.part.routes[event(at).route];
+    const Route& route = round.district.routes[event(at).route];
     for (int back = bits.pick(length + kept); back && event(at).previous != route.start;)
       back -= (at = event(at).previous) % 2 == 0;
     for (int taken = 0; taken < length && room() > 0 && at != route.last;) {
@@ -74,8 +74,8 @@ struct Ruin {
   }
 
   DEVICE void take_strings(int seed, int wanted) const {
-    const bool same_route = round.part.count == 1 || round.chance(tactics.same_route);
-    const bool sorties_only = round.part.fleet.drones && round.chance(tactics.sorties_only);
+    const bool same_route = round.district.count == 1 || round.chance(tactics.same_route);
+    const bool sorties_only = round.district.fleet.drones && round.chance(tactics.sorties_only);
     const int longest = 1 + round.random(2 * tactics.longest_string);
     const State& state = round.state;
     wanted += state.pending;
@@ -84,7 +84,7 @@ struct Ruin {
       const int pair = rank < 0 ? seed : near[seed * kNeighbours + rank];
       if (pair < 0) return;
       if (!placed(pair)) continue;
-      const Route& route = round.part.routes[event(2 * pair).route];
+      const Route& route = round.district.routes[event(2 * pair).route];
       if (route.touched && !same_route && rank >= 0) continue;
       const int most = lesser(lesser(longest, tactics.longest_string), route.served);
       take_string(pair, lesser(1 + round.random(most), wanted - state.pending), sorties_only);
@@ -93,8 +93,8 @@ struct Ruin {
 
   // Takes out the sorties that are aloft on the leg which leaves a stop.
   DEVICE void clear_leg(int stop) const {
-    while (event(round.part.last_at(stop)).aloft) {
-      const int cut = round.part.last_at(stop);
+    while (event(round.district.last_at(stop)).aloft) {
+      const int cut = round.district.last_at(stop);
       for (int at = cut;;) {
         if (event(at = event(at).next).kind != kRecover) continue;
         int back = at;
@@ -108,7 +108,7 @@ struct Ruin {
 
   // Whether the first stop comes before the second in their route.
   DEVICE bool precedes(int one, int other) const {
-    const Route& route = round.part.routes[event(one).route];
+    const Route& route = round.district.routes[event(one).route];
     for (int ahead = one, behind = one;;
          ahead = event(ahead).next, behind = event(behind).previous) {
       if (ahead == other || behind == route.start) return behind != other;
@@ -116,22 +116,23 @@ struct Ruin {
     }
   }
 
-  DEVICE int next_stop(int stop) const { return event(round.part.last_at(stop)).next; }
-  DEVICE int previous_stop(int stop) const { return round.part.stop_of(event(stop).previous); }
+  DEVICE int next_stop(int stop) const { return event(round.district.last_at(stop)).next; }
+  DEVICE int previous_stop(int stop) const { return round.district.stop_of(event(stop).previous); }
   DEVICE int leg(int from, int to) const {
-    return drive(round.part.times, event(from).place, event(to).place);
+    return drive(round.district.times, event(from).place, event(to).place);
   }
 
   // Joins the seed to a stop near it, by turning a run round or by swapping two routes' tails, if
   // that adds less than `slack` to the driving. Returns whether it did.
   DEVICE bool reshape(int seed, float slack) const {
-    const Routes<Times>& part = round.part;
+    const Routes<Times>& district = round.district;
     Bits bits{round.word()};
     const int other = near[seed * kNeighbours + bits.pick(tactics.stops)];
-    if (other < 0 || !part.is_stop(seed) || !part.is_stop(other)) return false;
+    if (other < 0 || !district.is_stop(seed) || !district.is_stop(other)) return false;
     // The legs that leave these two stops are cut.
     int one = 2 * seed, two = 2 * other;
-    const Route &first = part.routes[event(one).route], &second = part.routes[event(two).route];
+    const Route &first = district.routes[event(one).route],
+                &second = district.routes[event(two).route];
     const bool alone = &first == &second, turned = alone || bits.take(1), behind = bits.take(1);
     if (!alone && first.share * second.share > 1) return false;
     if (behind) one = previous_stop(one);
@@ -147,7 +148,7 @@ struct Ruin {
     if (added - event(after_one).lead - event(after_two).lead > slack) return false;
 
     int cuts[4] = {one, two, one, two};
-    const Route& flipped = part.routes[event(two).route];
+    const Route& flipped = district.routes[event(two).route];
     const bool flips = turned && !alone;
     if (flips && (two == flipped.start || next_stop(two) == flipped.end)) return false;
     if (flips) cuts[2] = flipped.start, cuts[3] = previous_stop(flipped.end);
@@ -158,11 +159,12 @@ struct Ruin {
     SHORT_LOOP
     for (int step = !flips; step < 2; ++step) {
       if (step == 0)
-        round.note(Change::kReversed, part.last_at(flipped.start), flipped.end);
+        round.note(Change::kReversed, district.last_at(flipped.start), flipped.end);
       else if (alone)
-        round.note(Change::kReversed, part.last_at(one), successor);
+        round.note(Change::kReversed, district.last_at(one), successor);
       else
-        round.note(Change::kSwapped, part.last_at(one), part.last_at(flips ? successor : two));
+        round.note(Change::kSwapped, district.last_at(one),
+                   district.last_at(flips ? successor : two));
       round.reshape(round.state.journal[round.state.changes - 1]);
     }
     return true;
@@ -170,15 +172,16 @@ struct Ruin {
 
   // A greedy choice would give a free drone to the first customer, so some are kept on the truck.
   DEVICE void line_up() const {
-    const Routes<Times>& part = round.part;
+    const Routes<Times>& district = round.district;
     State& state = round.state;
-    const int rule = round.random(part.fleet.has_windows ? 14 : 11);
-    const bool stops_first = part.fleet.drones && round.chance(tactics.stops_first);
+    const int rule = round.random(district.fleet.has_windows ? 14 : 11);
+    const bool stops_first = district.fleet.drones && round.chance(tactics.stops_first);
     for (int at = 0; at < state.pending; ++at) {
       Pending next = state.queue[at];
-      const Customer& customer = part.customer(next.pair);
+      const Customer& customer = district.customer(next.pair);
       Bits bits{round.word()};
-      const int distance = rule >= 8 && rule < 11 ? drive(part.times, 0, part.nodes[next.pair]) : 0;
+      const int distance =
+          rule >= 8 && rule < 11 ? drive(district.times, 0, district.nodes[next.pair]) : 0;
       const int key = rule < 4    ? 0
                       : rule < 8  ? -customer.weight / 4
                       : rule < 10 ? -distance

@@ -93,6 +93,23 @@ def test_python_and_the_kernels_agree_on_their_constants():
         nvrtc(source + "static_assert(kNear == 0);", "compute_75")
 
 
+def test_python_and_the_fleet_kernels_agree_on_their_constants():
+    from gpu_brkga.model.rules import TURNS
+    from gpu_brkga.prepare import fleet_neighbours, fleet_ticks
+    from gpu_brkga.search.fleet import layout, numpy_costs
+
+    claims = {
+        "kHorizon": fleet_ticks.HORIZON,
+        "kTieBits": fleet_ticks.TIE_BITS,
+        "kIllegal": numpy_costs.ILLEGAL,
+        "kNeighbours": fleet_neighbours.NEIGHBOURS,
+        "kEnds": layout.ENDS,
+        "kLast": TURNS.index("last"),
+    }
+    asserts = (f"static_assert(fleet::{name} == {value});" for name, value in claims.items())
+    nvrtc(build.source_of("join", "") + "".join(asserts), "compute_75")
+
+
 def test_row_offsets_past_two_to_the_31_are_computed_in_64_bits():
     probe = (
         'extern "C" __global__ void probe(float* keys, int row, int width) { *row_of(keys, '

@@ -85,3 +85,59 @@ STOPS = [
 
 def joined(rows, separator=",", ending="\n"):
     return "".join(separator.join(row) + ending for row in rows)
+
+
+SACRAMENTO = "Customers 2 \nCoordinate X\t\t Coordinate Y \t\tDemand \n4 3 1.5\n6.0 -8.0 60\n"
+
+CVRP = """NAME : tiny
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 6 8
+4 0 10
+DEMAND_SECTION
+1 0
+2 4
+3 6
+4 9
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+
+MURRAY_RAJ = {
+    "tbl_locations.csv": """% nodeID, nodeType, latDeg, lonDeg, altMeters, parcelWtLbs
+0, 0, 10.00, 20.0, 0, -1
+1, 1, 10.01, 20.0, 0, 5
+2, 1, 10.02, 20.01, 0, 100
+""",
+    "tbl_truck_travel_data_PG.csv": """% from, to, time [sec], distance [meters]
+0, 1, 100, 1200
+0, 2, 200, 2500
+1, 0, 110, 1200
+1, 2, 90, 900
+2, 0, 210, 2500
+2, 1, 95, 900
+""",
+}
+
+VEHICLES = """% A made-up drone
+% id,type,takeoff,cruise,landing,yaw,altitude,capacity,launch,recovery,service,battery,range
+1,1,-1,-1,-1,-1,-1,-1,-1,-1,25,-1,NA
+2,2,10,20,5,90,50,5,55,35,45,400000,low
+"""
+
+EXPLICIT = """TYPE : TSP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EXPLICIT
+EDGE_WEIGHT_FORMAT : UPPER_ROW
+EDGE_WEIGHT_SECTION
+4 5
+6
+EOF
+"""

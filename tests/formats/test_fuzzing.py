@@ -1,6 +1,7 @@
 """A damaged file ends in an instance or an InputError, and nothing else.
 
-`python -m tests.formats.test_fuzzing SECONDS` goes on for longer.
+`python -m tests.formats.test_fuzzing SECONDS [FIRST SEED]` goes on for longer, with an equal share
+of the time for each kind of file or folder.
 """
 
 import io
@@ -19,23 +20,41 @@ import pytest
 
 import gpu_brkga as gb
 from tests.formats import samples, test_stops, village
+from tests.support import ROOT
 
 STOPS = village.text(village.stop_rows())
 RICH = village.stop_rows(
     weight=[0, 1, "=2", 3, 4], service=[0, "0:01:30", "2 min", 5, ""], id=range(5)
 )
 TIMES = [*village.TIME_FORMS.values(), village.SECONDS, village.matrix_rows()]
-# By the file that is damaged. The others of a run stay sound.
+IN_FOLDERS = {
+    **{f"chu/{name}": text for name, text in samples.MURRAY.items()},
+    **{f"raj/{name}": text for name, text in samples.MURRAY_RAJ.items()},
+}
+DAYS = [
+    village.stop_rows(window=["8:00-17:00", "9am - 1 pm", "before 11:30", "", "22:00-02:00"]),
+    village.stop_rows(
+        open=["2026-03-02 08:00", "", "3/2/2026 9:00 AM", "", "9.30"],
+        close=["", "12:00", "", "14:15:00", ""],
+    ),
+    village.stop_rows(**{"window (min)": ["0-600", "30-90", "", "10-", "-50"]}),
+]
+ZONES = """{"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": {
+"type": "MultiPolygon", "coordinates": [[[[5.0, 52.0], [5.3, 52.0], [5.3, 52.11], [5.0, 52.0]],
+[[5.2, 52.02], [5.25, 52.02], [5.25, 52.05]]], [[[5.12, 52.1], [5.14, 52.1], [5.13, 52.2]]]]}}]}"""
+# By the file that is damaged, up to any space. The others of a run stay sound.
 SAMPLES = {
-    "stops": [
-        *(samples.PONZA, samples.HA, samples.AGATZ, samples.TSPLIB),
-        *test_stops.FORMS.values(),
-        RICH,
-        village.workbook(lambda sheet: sheet.merge_cells("E3:E4"), A=RICH),
-        *TIMES,
+    "stops in benchmarks": [
+        *(samples.PONZA, samples.HA, samples.AGATZ, samples.TSPLIB, samples.EXPLICIT),
+        *(samples.SACRAMENTO, samples.CVRP),
     ],
-    "times": TIMES,
-    **{f"folder/{name}": [text] for name, text in samples.MURRAY.items()},
+    "stops in lists": [*test_stops.FORMS.values(), RICH, *DAYS],
+    "stops in workbooks": [village.workbook(lambda sheet: sheet.merge_cells("E3:E4"), A=RICH)],
+    "stops in times": TIMES,
+    "truck_times": TIMES,
+    "no_fly": [ZONES],
+    "drone_profile": [samples.VEHICLES, (ROOT / "examples" / "drone.toml").read_text()],
+    **{name: [text] for name, text in IN_FOLDERS.items()},
 }
 WORDS = [
     *(b",", b";", b'"', b"-", b".", b":", b"[", b"]", b"{", b"}", b"[]", b"{}", b"null", b"true"),
@@ -67,34 +86,38 @@ def reads(folder, name, seed):
     dice = random.Random(seed)
     sample = dice.choice(SAMPLES[name])
     sample = village.text(sample) if isinstance(sample, list) else sample
-    (folder / "folder").mkdir(exist_ok=True)
-    for other, text in {
-        "stops": STOPS,
-        **{f"folder/{key}": text for key, text in samples.MURRAY.items()},
-    }.items():
+    name = name.split()[0]
+    for other, text in {"stops": STOPS, "drone_profile": samples.VEHICLES, **IN_FOLDERS}.items():
+        (folder / other).parent.mkdir(exist_ok=True)
         (folder / other).write_text(text)
     (folder / name).write_bytes(
         damaged(sample.encode() if isinstance(sample, str) else sample, dice)
     )
-    options = {"truck_times": folder / name} if name == "times" else {}
+    instance = folder / (name.partition("/")[0] if "/" in name else "stops")
+    option = "drone_profile" if name.startswith("raj/") else name
+    options = {option: folder / option} if option in SAMPLES and "/" not in option else {}
     with suppress(gb.InputError), warnings.catch_warnings(action="error", category=RuntimeWarning):
-        return gb.read(folder / ("folder" if "/" in name else "stops"), **options).customers >= 0
+        return gb.read(instance, **options).customers >= 0
     return False
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_file_is_read_or_refused(tmp_path, name):
-    outcomes = {reads(tmp_path, name, seed) for seed in range(60 if "/" in name else 500)}
+    outcomes = {reads(tmp_path, name, seed) for seed in range(60 if "/" in name else 200)}
     assert outcomes == {True, False}
 
 
 if __name__ == "__main__":
-    end, names = time.monotonic() + float(sys.argv[1]), [*SAMPLES, *["stops", "times"] * 8]
+    end = time.monotonic() + float(sys.argv[1])
+    spent, tried = dict.fromkeys(SAMPLES, 0.0), dict.fromkeys(SAMPLES, 0)
     with tempfile.TemporaryDirectory() as scratch:
-        for seed in count(1000):
+        for seed in count(int((sys.argv[2:] or [1000])[0])):
+            name, began = min(spent, key=spent.get), time.monotonic()
             try:
-                reads(Path(scratch), names[seed % len(names)], seed)
+                reads(Path(scratch), name, seed)
             except Exception as error:
-                print(f"{names[seed % len(names)]}, seed {seed}: {error!r}")
+                print(f"{name}, seed {seed}: {error!r}")
+            spent[name] += (time.monotonic() - began) * (4 if "/" in name else 1)
+            tried[name] += 1
             if time.monotonic() > end:
-                sys.exit(print(f"{seed - 999} files tried"))
+                sys.exit(print(tried))

@@ -7,13 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.cli import flags
 from gpu_brkga.experiment.references import read_references
 from gpu_brkga.text import flag_of
-from tests.support import ROOT
+from tests.support import ROOT, uniform
+from gpu_brkga.search.fleet.events import Genome
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -35,7 +37,7 @@ def test_the_python_examples_run(workplace, name):
     subprocess.run([sys.executable, "-c", code], cwd=workplace, check=True)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/command-line.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/command-line.md", "docs/tutorial.md"])
 def test_the_commands_run(workplace, name):
     """All but those that install, which .ci/run runs."""
     lines = (
@@ -77,6 +79,14 @@ def test_the_worked_example_is_what_the_decoders_give():
     page = (ROOT / "docs" / "algorithm.md").read_text(encoding="utf-8")
     assert " | ".join(map(str, KEYS)) in page and ", ".join(map(str, ORDER)) in page
     assert all(f" {plan.makespan:.1f}." in page for plan in plans().values())
+
+
+def test_the_fleets_worked_example_is_what_the_decoder_gives():
+    page = (ROOT / "docs" / "fleet-search.md").read_text(encoding="utf-8")
+    keys = np.float32(re.search(r"\| Key \|(.*)\|", page)[1].split("|"))
+    genome = Genome.of(uniform(3), np.arange(4), 1)
+    (route,) = genome.as_routes(genome.decoded(keys))
+    assert (route.truck_route, route.sorties) == ([0, 1, 3, 0], [gb.Sortie(0, 2, 1, 0, 1)])
 
 
 def test_only_the_contributors_page_needs_a_folder_that_users_lack():

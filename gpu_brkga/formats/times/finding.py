@@ -14,7 +14,7 @@ from gpu_brkga.formats.tables.wishes import TIME_UNITS, Wishes
 from gpu_brkga.formats.times.cells import is_time, names_distances, names_times
 from gpu_brkga.formats.times.legs import find_leg_header, names_in_legs, read_legs
 from gpu_brkga.formats.times.locations import places_in
-from gpu_brkga.formats.times.services import read_answer
+from gpu_brkga.formats.times.services import Answer
 from gpu_brkga.formats.times.square import headings_of, names_in_square, read_square
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.origin import listed, warning
@@ -81,9 +81,9 @@ def times_in_table(
 
 
 def times_in_json(
-    source: Source, document: Any, instance: Instance, vehicle: str, wishes: Wishes
+    source: Source, answer: Answer, instance: Instance, vehicle: str, wishes: Wishes
 ) -> MatrixTimes:
-    service, matrix, sides = read_answer(source, document)
+    service, matrix, sides = answer
     size, own = len(instance.labels), instance.units.time
     if len(matrix) != size:
         raise source.error(None, f"the matrix has {len(matrix)} rows, but there are {size} stops")

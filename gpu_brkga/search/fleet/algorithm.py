@@ -77,10 +77,10 @@ class FleetAlgorithm:
     def workload(self, settings: Settings, generations: float) -> Workload:
         parameters, layout = self.parameters, self.layout
         founding = (
-            (settings.effort or parameters.untimed_effort) * self.problem.count / layout.parts
+            (settings.effort or parameters.untimed_effort) * self.problem.count / layout.districts
         )
         rounds = founding + (generations - 1) * parameters.child_rounds if generations else 0
-        items = (settings.breeding().new_count if settings.population else 4) * layout.parts
+        items = (settings.breeding().new_count if settings.population else 4) * layout.districts
         times = times_of(self.problem.travel)
         return Workload(self._kernels, times, items, _ROUND_WORK * rounds, generations)
 
@@ -120,7 +120,7 @@ class FleetAlgorithm:
         assert fitted.effort
         breeding = fitted.breeding(share.island)
         from_tours = partial(self._from_tours, backend, clock, breeding) if self.tours else None
-        starts = Starts(self.start, rough if layout.parts > 1 else None, from_tours)
+        starts = Starts(self.start, rough if layout.districts > 1 else None, from_tours)
         return FleetSearch(fleet, layout, breeding, fitted.effort, starts, clock), fitted
 
     def _on_numpy(

@@ -10,21 +10,21 @@ from gpu_brkga.prepare.fleet_neighbours import NEIGHBOURS
 from gpu_brkga.prepare.fleet_ticks import FleetProblem
 from gpu_brkga.search.fleet.parameters import Parameters
 
-# As in kernels/fleet. Sizes count customers, and a piece's ends count as three.
+# As in kernels/fleet. Sizes count customers, and a segment's ends count as three.
 ENDS = 3
 _STATE_BYTES, _ROUTE_BYTES, _PAIR_BYTES = 1536, 96, 2 * 48 + 4
 # With more than this in shared memory, fewer than eight warps would fit on a multiprocessor.
 _MOST_ON_CHIP = 12 * 1024
-_ROUTES_IN_A_PART = 3
+_ROUTES_IN_A_DISTRICT = 3
 
 
 @dataclass(frozen=True)
 class Layout:
     timed: bool  # whether a truck may have to wait, so that its route needs labels
-    longest_piece: int
-    most_pieces: int
-    parts: int
-    largest_part: int
+    longest_segment: int
+    most_segments: int
+    districts: int
+    largest_district: int
 
     @classmethod
     def of(cls, problem: FleetProblem, parameters: Parameters, routes: int) -> "Layout":
@@ -34,24 +34,30 @@ class Layout:
         ratio = 1 if timed else parameters.untimed_ratio
         if count <= ratio * parameters.most_whole:
             return cls(timed, count, trucks + 1, 1, count + ENDS * trucks)
-        longest = ratio * parameters.longest_piece
-        pieces = trucks + count // (longest // 4) + 1
-        total = count + ENDS * pieces
-        wanted = max(parameters.least_part, _ROUTES_IN_A_PART * min(count / routes, longest / 2))
-        parts = 2 * max(1, round(count / wanted / 2))
-        return cls(timed, longest, pieces, parts, math.ceil(total / parts) + longest + 2 * ENDS)
+        longest = ratio * parameters.longest_segment
+        segments = trucks + count // (longest // 4) + 1
+        total = count + ENDS * segments
+        wanted = max(
+            parameters.least_district, _ROUTES_IN_A_DISTRICT * min(count / routes, longest / 2)
+        )
+        districts = 2 * max(1, round(count / wanted / 2))
+        return cls(
+            timed, longest, segments, districts, math.ceil(total / districts) + longest + 2 * ENDS
+        )
 
     @property
     def working_words(self) -> int:
         """The state, the routes and the events."""
-        routes = min(self.most_pieces, self.largest_part // ENDS)
+        routes = min(self.most_segments, self.largest_district // ENDS)
         return 4 * math.ceil(
-            (_STATE_BYTES + _ROUTE_BYTES * routes + _PAIR_BYTES * self.largest_part) / 16
+            (_STATE_BYTES + _ROUTE_BYTES * routes + _PAIR_BYTES * self.largest_district) / 16
         )
 
     @property
     def words(self) -> int:
-        return self.working_words + 4 * math.ceil((self.largest_part * (NEIGHBOURS + 2) + 2) / 8)
+        return self.working_words + 4 * math.ceil(
+            (self.largest_district * (NEIGHBOURS + 2) + 2) / 8
+        )
 
     @property
     def fits_on_chip(self) -> bool:

@@ -17,13 +17,13 @@ from gpu_brkga.search.sorting import KeySorter
 
 KERNELS = ("cross_routes", "decode_fleet", "divide", "join", "rebuild", "write_keys")
 # The structs of kernels/fleet/division.cuh.
-_PIECE_BYTES, _PORTION_BYTES, _HOME_BYTES = 64, 20, 12
+_SEGMENT_BYTES, _ROSTER_BYTES, _HOME_BYTES = 64, 20, 12
 
 Seed = dict[str, int]
 
 
 class Annealing(NamedTuple):
-    rounds: int  # in each part
+    rounds: int  # in each district
     heat: tuple[float, float]  # at the start and at the end
     width: float  # see Parameters.first_width
     keeping: float = 1.0
@@ -110,9 +110,9 @@ class Workshop:
 
     @staticmethod
     def bytes_for(problem: FleetProblem, layout: Layout, rows: int, teams: int) -> int:
-        each = (_PIECE_BYTES + 8 * ENDS) * layout.most_pieces + _PORTION_BYTES * layout.parts
+        each = (_SEGMENT_BYTES + 8 * ENDS) * layout.most_segments + _ROSTER_BYTES * layout.districts
         each += (_HOME_BYTES + 8) * (problem.count + 1) + 8 * problem.figures["trucks"]
-        working = 4 * layout.words * min(rows * layout.parts, teams)
+        working = 4 * layout.words * min(rows * layout.districts, teams)
         return rows * each + working + Plans.bytes_for(problem, rows, teams)
 
     def __init__(self, fleet: DeviceFleet, layout: Layout, rows: int) -> None:
@@ -122,15 +122,15 @@ class Workshop:
         self._centres = device.empty((rows,), np.int32)
         self._tallies = device.empty((rows, 2 * fleet.problem.figures["trucks"]), np.int32)
         self._division = Constant(
-            pieces=device.empty((rows, layout.most_pieces, _PIECE_BYTES), np.uint8),
-            portions=device.empty((rows, layout.parts, _PORTION_BYTES), np.uint8),
+            segments=device.empty((rows, layout.most_segments, _SEGMENT_BYTES), np.uint8),
+            rosters=device.empty((rows, layout.districts, _ROSTER_BYTES), np.uint8),
             homes=device.empty((rows, count + 1, _HOME_BYTES), np.uint8),
-            results=device.empty((rows, 2 * (count + ENDS * layout.most_pieces)), np.int32),
-            most_pieces=layout.most_pieces,
-            parts=layout.parts,
-            largest_part=layout.largest_part,
+            results=device.empty((rows, 2 * (count + ENDS * layout.most_segments)), np.int32),
+            most_segments=layout.most_segments,
+            districts=layout.districts,
+            largest_district=layout.largest_district,
         )
-        self._slots = min(rows * layout.parts, device.teams)
+        self._slots = min(rows * layout.districts, device.teams)
         self._workspace = device.empty((self._slots, layout.words), np.int32)
         self._tactics = Constant(asdict(fleet.parameters.tactics))
 
@@ -164,13 +164,15 @@ class Workshop:
             "near": fleet.near,
             "seed": seed,
         }
-        self._run_on_rows("divide", **shared, clocks=children.clocks, longest=layout.longest_piece)
+        self._run_on_rows(
+            "divide", **shared, clocks=children.clocks, longest=layout.longest_segment
+        )
         on_chip = layout.working_words * (layout.fits_on_chip and fleet.device.lanes > 1)
-        work = (10 if layout.timed else 4) * annealing.rounds + layout.largest_part
+        work = (10 if layout.timed else 4) * annealing.rounds + layout.largest_district
         fleet.travel.run(
             Dispatch(
                 "rebuild",
-                children.rows * layout.parts,
+                children.rows * layout.districts,
                 work,
                 slots=self._slots,
                 shared_bytes=4 * on_chip,

@@ -1,4 +1,4 @@
-"""The tuned figures of the fleet search. docs/fleets.md explains each part."""
+"""The tuned figures of the fleet search. docs/fleets.md explains them."""
 
 from dataclasses import dataclass, field, replace
 
@@ -67,7 +67,7 @@ class Parameters:
     tour_share: float = 0.0
     moves_per_round: float = 12.0
     joining: float = 0.7
-    # With one truck and one drone, the best founder is annealed from this heat before the last step.
+    # With one truck and one drone, the leader is annealed from this heat before the last step.
     returning_heat: float = 0.0
 
     # Each child: a crossover, then an annealing round what has changed.
@@ -82,12 +82,16 @@ class Parameters:
     race: float = 0.5
     stagnation: float = 1.5
 
-    # The most customers in a plan that one team rebuilds whole, and in a piece of a route. Routes
+    # The most customers in a plan that one team rebuilds whole, and in a segment of a route. Routes
     # that wait for nothing need no labels, so there both are `untimed_ratio` times as many.
     most_whole: int = 400
-    longest_piece: int = 240
+    longest_segment: int = 240
     untimed_ratio: int = 2
-    least_part: int = 200
+    least_district: int = 200
+
+    @property
+    def mean_heat(self) -> float:
+        return (self.first_heat * self.last_heat) ** 0.5
 
     @classmethod
     def fitted(cls, problem: FleetProblem) -> "Parameters":

@@ -33,26 +33,28 @@ def sized(
     budget: Budget | None,
 ) -> Settings:
     """`room` is the largest population that the memory holds."""
-    at_once = max(1, teams // layout.parts)
+    at_once = max(1, teams // layout.districts)
     founders, effort = (
-        max(at_once, _UNTIMED_FOUNDERS * (layout.parts == 1)),
+        max(at_once, _UNTIMED_FOUNDERS * (layout.districts == 1)),
         parameters.untimed_effort,
     )
     most_effort, affordable = parameters.most_effort * customers, None
     if budget and not (settings.population and settings.effort):
-        share = parameters.founding_share if layout.parts == 1 else parameters.long_founding_share
+        share = (
+            parameters.founding_share if layout.districts == 1 else parameters.long_founding_share
+        )
         share *= 1 - parameters.tour_share
         affordable = share * budget(min(at_once, settings.population or room, room)) / customers
         each = math.sqrt(affordable / at_once / parameters.effort_per_founder)
         each = min(each, _MOST_FOUNDERS / at_once, affordable / (settings.effort or 1))
-        founders = at_once * max(1, round(each) * (layout.parts == 1))
+        founders = at_once * max(1, round(each) * (layout.districts == 1))
     settings = settings.filled(
         population=max(2, min(default_population(founders, settings.elite), room))
     )
     settings = settings.filled(elite=default_elite(settings.breeding().population))
     if affordable is not None:
-        waves = math.ceil(settings.breeding().new_count * layout.parts / teams)
-        effort = max(_LEAST_EFFORT, min(most_effort, int(affordable * layout.parts / waves)))
+        waves = math.ceil(settings.breeding().new_count * layout.districts / teams)
+        effort = max(_LEAST_EFFORT, min(most_effort, int(affordable * layout.districts / waves)))
     return settings.filled(effort=effort)
 
 
@@ -63,9 +65,9 @@ def rounds_per_second(
     device, parameters = fleet.device, fleet.parameters
     workshop = Workshop(fleet, layout, rows)
     workshop.children.read(on_device(device, np.tile(start, (rows, 1))))
-    heat = math.sqrt(parameters.first_heat * parameters.last_heat)
+    heat = parameters.mean_heat
     wanted = min(max(_SHARE * seconds, _SHORTEST), _LONGEST)
-    waves = math.ceil(rows * layout.parts / device.teams)
+    waves = math.ceil(rows * layout.districts / device.teams)
 
     def trial(rounds: int) -> float:
         device.synchronize()

@@ -20,7 +20,7 @@ from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Plans, Wor
 from gpu_brkga.search.hurrying import Hurry
 from gpu_brkga.search.population import DevicePopulation
 
-# The most effort in a step, which is what an interrupt can lose; and where parts change with each.
+# The most effort in a step, which is what an interrupt can lose; and where each step divides anew.
 _EFFORT_PER_STEP, _EFFORT_PER_DIVISION = 500, 25
 
 
@@ -49,10 +49,10 @@ class FleetSearch:
         self.population = DevicePopulation(fleet.device, breeding, fleet.problem.genes)
         self._parents = Plans(fleet, breeding.population + 1)
         self._workshop = Workshop(fleet, layout, breeding.new_count)
-        self._whole = layout.parts == 1
+        self._whole = layout.districts == 1
         per_step = _EFFORT_PER_STEP if self._whole else _EFFORT_PER_DIVISION
         self._steps = max(min(self._parameters.steps, effort), effort // per_step)
-        self._rounds = math.ceil(effort * self._count / self._steps / layout.parts)
+        self._rounds = math.ceil(effort * self._count / self._steps / layout.districts)
         # The steps before which tours join: new ones, and then the leader's own.
         self._joinings = [max(1, int(self._parameters.joining * self._steps) * self._whole)]
         self._joinings += [self._steps - 1] * bool(self._parameters.returning_heat and self._whole)

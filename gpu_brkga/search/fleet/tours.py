@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from gpu_brkga.devices.device import Device
 from gpu_brkga.engine.population import WORST_COST, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock

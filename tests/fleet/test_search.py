@@ -1,0 +1,215 @@
+"""The fleet search against the replay, its plain twin and exhaustive search."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpu_brkga as gb
+from gpu_brkga.devices.device import on_device
+from gpu_brkga.diagnostics.agreement import BRIEF_FLEET
+from gpu_brkga.prepare import fleet_ticks
+from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
+from gpu_brkga.search.fleet.encoding import FleetEncoding
+from gpu_brkga.search.fleet.numpy_costs import ILLEGAL, Costs
+from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Plans, Workshop
+from tests.fleet.cases import optimum, random_instance
+from tests.search.operations import opened
+from tests.support import HOST_BACKENDS, uniform
+
+pytestmark = pytest.mark.compiled
+
+
+def seeded(step):
+    return {"low": 5, "high": 0, "island": 0, "step": step}
+
+
+def prepared(instance, parameters=None):
+    return FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, parameters)
+
+
+class Bench:
+    """Some chromosomes on the CPU's kernels, from random keys on."""
+
+    def __init__(self, instance, parameters=None, rows=6):
+        self.algorithm = algorithm = prepared(instance, parameters)
+        self.instance, self.encoding, device = instance, algorithm.encoding, opened("cpu")
+        fleet = DeviceFleet(device, algorithm.problem, algorithm.near, algorithm.parameters)
+        self.workshop, self.parents = Workshop(fleet, algorithm.layout, rows), Plans(fleet, rows)
+        self.keys = on_device(
+            device, np.random.default_rng(0).random((rows, algorithm.genes), np.float32)
+        )
+        self.costs = np.zeros(rows, np.int64)
+        self.workshop.children.read(self.keys, self.costs)
+
+    def rebuild(self, step, rounds, keeping=1.0):
+        self.workshop.rebuild(seeded(step), Annealing(rounds, (1, 0.1), 0.05, keeping))
+        self.workshop.children.write(self.keys, self.costs)
+
+    def cross(self, step):
+        self.parents.read(self.keys)
+        ranking = np.arange(len(self.keys), dtype=np.int32)
+        self.workshop.cross(seeded(step), self.parents, ranking, 3, len(self.keys) - 1)
+        self.workshop.children.write(self.keys, self.costs)
+
+    def legal_ones(self):
+        """Holds every cost to the plain decoder and to the replay."""
+        plain, genome, legal = Costs(self.algorithm.problem), self.encoding.genome, 0
+        for keys, cost in zip(self.keys, self.costs.tolist(), strict=True):
+            assert cost == plain.of(genome.decoded(keys))
+            plan = self.encoding.plan_of(keys, "")
+            assert (plan is not None) == (cost < ILLEGAL)
+            if plan:
+                value = getattr(plan, self.instance.fleet.objective)
+                assert cost / self.algorithm.cost_scale == pytest.approx(value, rel=5e-4)
+                legal += 1
+        return legal
+
+
+@pytest.mark.parametrize("first", range(0, 200, 40))
+def test_the_kernels_price_any_chromosome_as_the_replay_does(first):
+    legal = 0
+    for seed in range(first, first + 40):
+        bench = Bench(random_instance(seed, 2 + seed % 13, tight=seed % 2))
+        legal += bench.legal_ones()
+        for step in range(3):
+            bench.rebuild(step, 40, keeping=0)
+            legal += bench.legal_ones()
+            bench.cross(step)
+            legal += bench.legal_ones()
+    assert legal > 300
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_times_from_points_are_priced_as_the_replay_does(monkeypatch, seed):
+    monkeypatch.setattr(fleet_ticks, "MOST_NODES_TABULATED", 0)
+    bench = Bench(random_instance(seed, 12, tight=False))
+    bench.rebuild(0, 300)
+    assert bench.legal_ones()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rebuilding_never_ends_on_a_worse_plan_than_it_began_with(seed):
+    """It would, if its own labels or its undoing drifted from the decoder's costs."""
+    bench = Bench(random_instance(seed, 25, tight=False))
+    for step in range(6):
+        before = bench.costs.copy()
+        bench.rebuild(step, 150)
+        assert (bench.costs <= before).all()
+    assert bench.legal_ones()
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_plan_that_is_cut_into_segments_and_districts_becomes_legal_and_better(seed):
+    bench = Bench(random_instance(seed, 130, tight=False), BRIEF_FLEET, rows=2)
+    bench.keys[:] = bench.encoding.genome.keys_for(bench.encoding.rough)
+    bench.workshop.children.read(bench.keys, bench.costs)
+    rough = bench.costs.copy()
+    for step in range(8):
+        bench.rebuild(step, 200)
+    assert (
+        bench.algorithm.layout.districts > 1 and bench.legal_ones() and bench.costs.min() < rough[0]
+    )
+
+
+@pytest.mark.parametrize("seed", range(70))
+def test_it_finds_the_optimum_of_a_tiny_instance_or_says_that_there_is_no_plan(seed):
+    instance = random_instance(seed, 3 if seed % 5 else 4)
+    best = optimum(instance)
+    if best == math.inf:
+        with pytest.raises((gb.InputError, gb.NoPlanError)):
+            gb.solve(instance, generations=3, seed=1, backend="cpu")
+    else:
+        plan = gb.solve(instance, generations=8, seed=1, backend="cpu").plan
+        assert getattr(plan, instance.fleet.objective) == pytest.approx(best, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_numpy_search_finds_a_legal_plan_near_the_kernels(seed):
+    instance = random_instance(seed, 6, tight=False)
+    plain, best = (
+        getattr(
+            gb.solve(instance, generations=count, seed=1, backend=backend).plan,
+            instance.fleet.objective,
+        )
+        for backend, count in (("numpy", 25), ("cpu", 8))
+    )
+    assert best * (1 - 1e-5) <= plain <= 1.25 * best
+
+
+@pytest.mark.parametrize("backend", HOST_BACKENDS)
+def test_a_checkpoint_continues_exactly(tmp_path, backend):
+    instance, path = random_instance(3, 22, tight=False), tmp_path / "run.npz"
+    options = {"seed": 1, "backend": backend, "effort": 20}
+    gb.solve(instance, generations=2, checkpoint=path, **options)
+    resumed = gb.solve(instance, generations=5, backend=backend, resume=path)
+    assert resumed.plan == gb.solve(instance, generations=5, **options).plan
+
+
+def test_threads_change_nothing():
+    instance = uniform(450, trucks=5, drones=2)
+    one, two = (
+        gb.solve(
+            instance, generations=2, seed=1, effort=4, population=3, backend="cpu", threads=threads
+        ).plan
+        for threads in (1, 2)
+    )
+    assert one == two
+
+
+@pytest.mark.parametrize("backend", HOST_BACKENDS)
+def test_a_warm_start_is_the_first_leader(backend):
+    instance = uniform(30, trucks=2, drones=2)
+    good = gb.solve(instance, generations=3, seed=1, backend="cpu").plan
+    result = gb.solve(instance, generations=1, effort=1, initial=good, backend=backend)
+    assert (
+        result.history[0].best <= good.makespan * 1.0001 and result.plan.makespan <= good.makespan
+    )
+
+
+def test_a_target_and_a_callback_count_in_the_objective():
+    instance, seen = uniform(15, trucks="any", objective="cost", truck_cost=3), []
+    best = gb.solve(instance, generations=3, seed=1, callback=seen.append).plan
+    assert seen[-1].best == pytest.approx(best.cost, rel=1e-4) and len(seen) == 3
+    assert gb.solve(instance, target=1.2 * best.cost, generations=50).run["stopped_by"] == "target"
+    assert gb.solve(instance, stall=2, seed=1).run["stopped_by"] == "stall"
+
+
+def test_more_vehicles_or_a_loose_window_make_the_plan_no_worse():
+    instance, options = uniform(40), {"generations": 8, "seed": 1, "backend": "cpu"}
+    alone = gb.solve(instance, **options).plan
+    for more in ({"trucks": 2}, {"drones": 2}):
+        assert gb.solve(instance, **more, **options).plan.makespan < alone.makespan
+    assert gb.solve(instance, windows=[(0, 1e4)] * 41, **options).plan == alone
+    loose = gb.solve(instance, windows=[(0, 1.1 * alone.makespan)] * 40 + [(1, None)], **options)
+    assert loose.plan.makespan <= 1.005 * alone.makespan
+
+
+def test_a_truck_that_finishes_early_still_has_a_short_route():
+    ring = [
+        (10 * math.cos(turn) - 10, 10 * math.sin(turn)) for turn in np.arange(1, 30) * math.pi / 15
+    ]
+    instance = gb.Instance.from_coordinates([(0, 0), (500, 0), *ring], trucks=2, no_drone=True)
+    routes = gb.solve(instance, generations=10, seed=1).plan.routes
+    near = next(route.truck_route for route in routes if 1 not in route.truck_route)
+    assert near[1:-1] in (list(range(2, 31)), list(range(30, 1, -1)))
+
+
+def test_a_load_may_be_just_the_capacity_and_a_delivery_just_on_time():
+    windows = [(0, None), (0, 0.3), (0, 0.1), (0, 0.2)]
+    instance = gb.Instance.from_matrices(
+        0.1 * (1 - np.eye(4)), weights=[0, 0.1, 0.2, 0.4], capacity=0.7, windows=windows
+    )
+    assert gb.solve(instance, generations=2).plan.truck_route == [0, 2, 3, 1, 0]
+
+
+def test_an_instance_with_no_customers_has_no_routes():
+    plan = gb.solve(uniform(1, trucks=2, end=1), generations=1).plan
+    assert (plan.routes, plan.makespan, plan.cost) == ([], 0, 0)
+
+
+def test_a_teams_share_does_not_grow_with_the_instance():
+    parameters = replace(BRIEF_FLEET, least_district=200)
+    small, large = (prepared(uniform(size, drones=2), parameters).layout for size in (2000, 8000))
+    assert large.words <= 1.1 * small.words and large.districts == 4 * small.districts
