@@ -23,12 +23,20 @@ from gpu_brkga.solver.solving import solve_request
 SECONDS, CUSTOMERS, INSTANCES = 1.5, 80, 6
 KINDS = {
     "3 trucks with 2 drones, makespan": {"trucks": 3, "drones": 2, "launch_time": 1},
-    "Loads and 1 drone, cost": {"trucks": "any", "objective": "cost", "capacity": 50, "endurance": 25},
+    "Loads and 1 drone, cost": {
+        "trucks": "any",
+        "objective": "cost",
+        "capacity": 50,
+        "endurance": 25,
+    },
 }
 # Settings and parameters. A chain runs on each of the two threads, and the better one counts.
 VARIANTS = {
     "No crossover": ({}, {"crossing": 0.0}),
-    "One long chain a thread": ({"population": 3, "elite": 0.3}, {"founding_share": 1.0, "surviving": 1.0, "crossing": 0.0}),
+    "One long chain a thread": (
+        {"population": 3, "elite": 0.3},
+        {"founding_share": 1.0, "surviving": 1.0, "crossing": 0.0},
+    ),
 }
 
 
@@ -40,7 +48,9 @@ def generated(customers: int, seed: int, **options: object) -> gb.Instance:
 
 def objective(instance: gb.Instance, settings: dict, changes: dict) -> float:
     usual = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, None).parameters
-    request = Request(Settings(seed=1, **settings), Stopping(SECONDS), parameters=replace(usual, **changes))
+    request = Request(
+        Settings(seed=1, **settings), Stopping(SECONDS), parameters=replace(usual, **changes)
+    )
     return getattr(solve_request(instance, request).plan, instance.fleet.objective)
 
 
@@ -56,7 +66,9 @@ def ablation() -> None:
 
 
 def large() -> None:
-    result = gb.solve(generated(10_000, 1, trucks=100, drones=2, capacity=330), time_limit=60, seed=1)
+    result = gb.solve(
+        generated(10_000, 1, trucks=100, drones=2, capacity=330), time_limit=60, seed=1
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     print_heading("Seconds", "Peak MB", "Makespan")
     print_row([result.run["seconds"], round(peak), f"{result.plan.makespan:.1f}"])

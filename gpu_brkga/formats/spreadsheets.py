@@ -45,7 +45,9 @@ def read_times(
 ) -> MatrixTimes:
     """By node, in the instance's time unit."""
     if isinstance(given, Source) and looks_like_json(given):
-        return times_in_json(given, read_answer(given, parse_json(given)), instance, vehicle, wishes)
+        return times_in_json(
+            given, read_answer(given, parse_json(given)), instance, vehicle, wishes
+        )
     table, doubts = choose_table(
         _tables(given), vehicle, wishes, lambda table: _lists_stops(table, wishes)
     )

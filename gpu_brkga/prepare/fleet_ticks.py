@@ -28,6 +28,7 @@ from gpu_brkga.prepare.ticks import (
 
 HORIZON = 1 << 28
 TIE_BITS = 24
+ILLEGAL = 1 << 53
 CUSTOMER = np.dtype(
     [(name, np.int32) for name in ("opens", "closes", "service", "weight", "hover", "allowance")]
     + [("drain", np.float32), ("by_road", np.int32)]

@@ -13,7 +13,7 @@ from gpu_brkga.report.subject import DEPOT_COLOUR, ZONE_COLOUR, Subject
 
 _WIDTH, _HEIGHT, _MARGIN = 960, 720, 40
 _LEAST_SIZE = (560, 300)
-_MOST_NAMED, _LONGEST_NAME = 40, 28
+_MOST_NAMED = 40
 # A longer plan gets a number at every few deliveries, and an arrow on every few legs.
 _MOST_NUMBERS, _MOST_ARROWS = 100, 300
 _ARROW = 12.0
@@ -100,9 +100,7 @@ def svg_of(subject: Subject, canvas: Canvas) -> str:
 
     def caption(node: int) -> str:
         (x, y), number = places[node], str(numbers.get(node, ""))
-        name = escape(subject.names[node][:_LONGEST_NAME]) * (
-            len(places) <= _MOST_NAMED or node in ends
-        )
+        name = escape(subject.names[node]) * (len(places) <= _MOST_NAMED or node in ends)
         named = f'<tspan class="name">{". " * bool(number)}{name}</tspan>' * bool(name)
         side = (
             "start" if x < 2 * _MARGIN else "end" if x > canvas.size[0] - 2 * _MARGIN else "middle"
@@ -133,7 +131,7 @@ def svg_of(subject: Subject, canvas: Canvas) -> str:
         shapes.append(f'<g data-truck="{truck}">{"".join(own)}</g>')
         captions.append(f'<g data-truck="{truck}">{"".join(map(caption, driven + flown))}</g>')
     shapes += [stop(node, DEPOT_COLOUR, DEPOT_COLOUR) for node in ends]
-    shapes += [*captions, *map(caption, ends)]
+    shapes += [*map(caption, ends), *captions]
     shapes.append(f'<text x="8" y="{canvas.size[1] - 8:g}">{canvas.layout.caption}</text>')
     return (
         f'<svg id="drawing" viewBox="0 0 {canvas.size[0]:g} {canvas.size[1]:g}" role="img" '

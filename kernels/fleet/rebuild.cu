@@ -31,6 +31,7 @@ struct RebuildArgs {
   int words_each;
   int words_on_chip;  // 0 if they do not fit
   int timed;
+  int mending;  // whether to stop as soon as the district is legal
   int rounds;
   int keeps_from;  // the first round whose plan may be the result
   float first_heat;
@@ -203,6 +204,10 @@ class Rebuilder {
 
   DEVICE int pick_seed() const {
     if (state_.tried >= 0 && round_.chance(0.5f)) return waiting_[state_.tried];
+    for (int tries = 64 * (args_.mending && district_.timed); tries; --tries) {
+      const int pair = round_.random(district_.customers);
+      if (district_.is_faulty(pair)) return pair;
+    }
     if (!state_.focused) return round_.random(district_.customers);
     int seed = focus_[round_.chance(0.5f) ? state_.focused - 1 : round_.random(state_.focused)];
     for (int hops = 1 + round_.random(2); hops; --hops) {
@@ -235,6 +240,7 @@ class Rebuilder {
       state_.wish.rent = tactics.rent, state_.wish.push_rent = tactics.push_rent;
       return;
     }
+    if (args_.mending && state_.best < kIllegal) return;
     if (state_.waiting) state_.tried = round_.random(state_.waiting);
     const int seed = pick_seed();
     const float spacing = args_.spacing[district_.nodes[seed]], done = 1.f * round / args_.rounds;
@@ -242,15 +248,17 @@ class Rebuilder {
     state_.allowed = root * root * spacing * exponential();
 
     const Ruin<Times> ruin{round_, tactics, near_};
-    bool reshaped = false;
+    const bool opens = state_.spare >= 0 && round_.chance(tactics.opening);
+    const bool split = opens && round_.chance(0.5f) && ruin.split(seed, state_.spare);
+    bool reshaped = split;
     for (int tries = 3 * round_.chance(tactics.reshaping); tries && !reshaped; --tries)
       reshaped = ruin.reshape(seed, tactics.reshape_slack * spacing * exponential());
-    if (!reshaped || round_.chance(0.5f))
+    if (!reshaped || split || round_.chance(0.5f))
       ruin.take_strings(seed, 1 + round_.random(tactics.most_removed));
     round_.relabel();
     if (state_.tried >= 0) state_.queue[state_.pending++] = {0, waiting_[state_.tried], 0};
     ruin.line_up();
-    if (state_.spare >= 0 && round_.chance(tactics.opening)) state_.opening = state_.spare;
+    if (opens && !split) state_.opening = state_.spare;
     state_.wish.rent = 2 * tactics.rent * round_.fraction();
     state_.wish.stop_rent = 2 * tactics.stop_rent * spacing * round_.fraction();
     state_.wish.push_rent = 2 * tactics.push_rent * round_.fraction();
@@ -293,6 +301,9 @@ class Rebuilder {
   DEVICE void conclude(int round) {
     const bool gained = state_.tried >= 0 && state_.lost < 0;
     const bool accepted = !hopeless() && (gained || state_.change <= state_.allowed);
+    // A route that has only moved to another truck keeps its value.
+    const bool moved = state_.spare >= 0 && !district_.unused(district_.routes[state_.spare]);
+    const bool changed = state_.change != 0 || state_.tried >= 0 || moved;
     if (!accepted) {
       round_.undo();
     } else {
@@ -301,7 +312,7 @@ class Rebuilder {
         waiting_[state_.tried] = gained ? waiting_[--state_.waiting] : state_.lost;
     }
     const bool first_kept = round + 1 == args_.keeps_from || round == -1;
-    if (first_kept || (accepted && (state_.change != 0 || state_.tried >= 0))) {
+    if (first_kept || (accepted && changed)) {
       const i64 cost = take_stock().cost(args_.fleet);
       if (round < 0 && round % 8 == -1) weigh();
       if (first_kept || (round >= args_.keeps_from && cost <= state_.best)) {

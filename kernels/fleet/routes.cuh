@@ -56,6 +56,12 @@ struct Routes {
   DEVICE bool is_stop(int pair) const {
     return events[2 * pair].route != kAbsent && events[2 * pair].kind == kArrive;
   }
+  DEVICE bool is_faulty(int pair) const {
+    const Event& first = events[2 * pair];
+    if (first.route == kAbsent) return false;
+    const Event& last = events[2 * pair + (first.kind == kLaunch || fleet.turn != kFirst)];
+    return last.fault > events[first.previous].fault;
+  }
   DEVICE static bool is_task(const Event& event) { return event.kind & 3; }
   DEVICE static bool unused(const Route& route) { return !route.served && route.share == 1; }
   // When its truck would be done, if all the segments of its route changed as this one has.

@@ -170,6 +170,16 @@ struct Ruin {
     return true;
   }
 
+  // Gives an unused truck all that follows the seed's stop. Returns whether it did.
+  DEVICE bool split(int seed, int spare) const {
+    const Routes<Times>& district = round.district;
+    if (!district.is_stop(seed) || district.routes[event(2 * seed).route].share > 1) return false;
+    clear_leg(2 * seed);
+    round.note(Change::kSwapped, district.last_at(2 * seed), district.routes[spare].start);
+    round.reshape(round.state.journal[round.state.changes - 1]);
+    return true;
+  }
+
   // A greedy choice would give a free drone to the first customer, so some are kept on the truck.
   DEVICE void line_up() const {
     const Routes<Times>& district = round.district;

@@ -11,8 +11,17 @@ from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources
 pytestmark = pytest.mark.nvrtc
 
 
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-@pytest.mark.parametrize(("kernel", "times"), BUILDS)
+# A routing kernel's two builds differ only in where times come from, so they take the architectures
+# in turns. Both go through sm_90, where registers are tightest.
+TARGETS = [
+    (kernel, times, architecture)
+    for kernel, times in BUILDS
+    for turn, architecture in enumerate(ARCHITECTURES)
+    if architecture == 90 or times in ("", ("TableTimes", "PointTimes")[turn % 2])
+]
+
+
+@pytest.mark.parametrize(("kernel", "times", "architecture"), TARGETS)
 def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
     kernel, times, architecture
 ):
@@ -96,12 +105,12 @@ def test_python_and_the_kernels_agree_on_their_constants():
 def test_python_and_the_fleet_kernels_agree_on_their_constants():
     from gpu_brkga.model.rules import TURNS
     from gpu_brkga.prepare import fleet_neighbours, fleet_ticks
-    from gpu_brkga.search.fleet import layout, numpy_costs
+    from gpu_brkga.search.fleet import layout
 
     claims = {
         "kHorizon": fleet_ticks.HORIZON,
         "kTieBits": fleet_ticks.TIE_BITS,
-        "kIllegal": numpy_costs.ILLEGAL,
+        "kIllegal": fleet_ticks.ILLEGAL,
         "kNeighbours": fleet_neighbours.NEIGHBOURS,
         "kEnds": layout.ENDS,
         "kLast": TURNS.index("last"),

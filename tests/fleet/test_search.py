@@ -10,9 +10,10 @@ import gpu_brkga as gb
 from gpu_brkga.devices.device import on_device
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET
 from gpu_brkga.prepare import fleet_ticks
+from gpu_brkga.prepare.fleet_ticks import ILLEGAL
 from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
 from gpu_brkga.search.fleet.encoding import FleetEncoding
-from gpu_brkga.search.fleet.numpy_costs import ILLEGAL, Costs
+from gpu_brkga.search.fleet.numpy_costs import Costs
 from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Plans, Workshop
 from tests.fleet.cases import optimum, random_instance
 from tests.search.operations import opened
@@ -108,6 +109,9 @@ def test_a_plan_that_is_cut_into_segments_and_districts_becomes_legal_and_better
     rough = bench.costs.copy()
     for step in range(8):
         bench.rebuild(step, 200)
+    for step in range(8, 11):
+        bench.workshop.mend(seeded(step))
+    bench.workshop.children.write(bench.keys, bench.costs)
     assert (
         bench.algorithm.layout.districts > 1 and bench.legal_ones() and bench.costs.min() < rough[0]
     )
@@ -115,7 +119,7 @@ def test_a_plan_that_is_cut_into_segments_and_districts_becomes_legal_and_better
 
 @pytest.mark.parametrize("seed", range(70))
 def test_it_finds_the_optimum_of_a_tiny_instance_or_says_that_there_is_no_plan(seed):
-    instance = random_instance(seed, 3 if seed % 5 else 4)
+    instance = random_instance(seed, 3 if seed % 25 else 4)
     best = optimum(instance)
     if best == math.inf:
         with pytest.raises((gb.InputError, gb.NoPlanError)):

@@ -148,7 +148,7 @@ def test_a_saved_murray_folder_gives_the_clean_ones_instance(write, form):
     ("text", "message"),
     [
         ("", "the file is empty"),
-        ("Dear reader,\nhello.", "unknown format; .*the known ones are .*Ponza.*Agatz and TSPLIB"),
+        ("Dear reader,\nhello.", "unknown format; .*the known ones are .*Ponza.*Agatz.*TSPLIB"),
         (b"\x89PNG\0\0\0\xff" * 9, "unknown format"),
         (PONZA[: PONZA.index("[21 16")], "line 11: the file ends inside tauTruck"),
         (PONZA.replace("[11 0 15 11]", "[11 0 15]"), "line 11: this row of tauTruck has 3 times"),
@@ -171,7 +171,7 @@ def test_a_saved_murray_folder_gives_the_clean_ones_instance(write, form):
         (AGATZ.replace("NOVISIT 1", "NOVISIT 3"), "line 2: #NOVISIT"),
         (TSPLIB.replace("3 1.5e+01 8", "3 15"), "line 8: expected a node's number and 2"),
         (TSPLIB.replace("3 1.5e", "2 1.5e"), "line 8: node 2 was given on line 7"),
-        (TSPLIB.replace(": TSP", ": CVRP"), "line 2: TYPE CVRP"),
+        (TSPLIB.replace(": TSP", ": SOP"), "line 2: TYPE SOP"),
         (TSPLIB.replace("EUC_2D", "XRAY1"), "line 4: EDGE_WEIGHT_TYPE XRAY1"),
         (
             TSPLIB.replace("NODE_COORD", "FIXED_EDGES_SECTION\n1 2\n-1\nNODE_COORD"),

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_brkga.prepare.fleet_ticks import HORIZON, TIE_BITS, FleetProblem
+from gpu_brkga.prepare.fleet_ticks import HORIZON, ILLEGAL, TIE_BITS, FleetProblem
 from gpu_brkga.prepare.legs import legs_of
 from gpu_brkga.search.fleet.events import ARRIVE, DELIVER, LAUNCH, Events
-
-ILLEGAL = 1 << 53
 
 
 class Tally(NamedTuple):

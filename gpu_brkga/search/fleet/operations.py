@@ -9,17 +9,16 @@ from gpu_brkga.devices.device import Device, Dispatch, on_device, run_once
 from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
 from gpu_brkga.prepare.fleet_neighbours import NEIGHBOURS, Neighbourhoods
-from gpu_brkga.prepare.fleet_ticks import FleetProblem
+from gpu_brkga.prepare.fleet_ticks import ILLEGAL, FleetProblem
 from gpu_brkga.search.fleet.layout import ENDS, Layout
 from gpu_brkga.search.fleet.parameters import Parameters
+from gpu_brkga.search.memetic.local_search import Seed, for_pass
 from gpu_brkga.search.routing import DeviceProblem
 from gpu_brkga.search.sorting import KeySorter
 
 KERNELS = ("cross_routes", "decode_fleet", "divide", "join", "rebuild", "write_keys")
 # The structs of kernels/fleet/division.cuh.
 _SEGMENT_BYTES, _ROSTER_BYTES, _HOME_BYTES = 64, 20, 12
-
-Seed = dict[str, int]
 
 
 class Annealing(NamedTuple):
@@ -28,6 +27,7 @@ class Annealing(NamedTuple):
     width: float  # see Parameters.first_width
     keeping: float = 1.0
     focused: bool = False  # round where the crossover has been
+    mending: bool = False  # only until each district is legal
 
 
 class DeviceFleet:
@@ -155,6 +155,18 @@ class Workshop:
         )
         self.children.decode(self.children.costs)
 
+    def mend(self, seed: Seed) -> None:
+        """A segment that ends sooner can make a drone in the next wait too long for a window."""
+        parameters = self._fleet.parameters
+        for number in range(1, 1 + parameters.mendings * (self._layout.districts > 1)):
+            self.children.decode(self.children.costs)
+            if self._fleet.device.download(self.children.costs).min() < ILLEGAL:
+                return
+            annealing = Annealing(
+                parameters.child_rounds, (0, 0), parameters.last_width, mending=True
+            )
+            self.rebuild(for_pass(seed, number), annealing)
+
     def rebuild(self, seed: Seed, annealing: Annealing) -> None:
         """From the children's events to their orders."""
         fleet, layout, children = self._fleet, self._layout, self.children
@@ -188,6 +200,7 @@ class Workshop:
             words_each=layout.words,
             words_on_chip=on_chip,
             timed=layout.timed,
+            mending=annealing.mending,
             rounds=annealing.rounds,
             keeps_from=int(annealing.rounds * (1 - annealing.keeping)),
             first_heat=annealing.heat[0] ** 0.5,

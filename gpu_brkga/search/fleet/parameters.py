@@ -11,13 +11,13 @@ _FEW_CUSTOMERS = 20
 class Tactics:
     """How a round ruins and recreates. Shares are of the rounds, unless they say otherwise."""
 
-    most_removed: int = 14
+    most_removed: int = 15
     longest_string: int = 10
     stops: int = 10  # the nearest, at which insertions are priced
     patience: int = 1  # how many more stops a sortie tries once the drone would be first
     reshaping: float = 0.3  # by a 2-opt or a swap of tails,
     reshape_slack: float = 2.0  # if that adds no more than about so many spacings
-    opening: float = 0.05  # an unused truck gets the first customer
+    opening: float = 0.05  # an unused truck gets the first customer, or the tail of a route
     same_route: float = 0.6  # several strings may come from one route
     sorties_only: float = 0.05
     # The shares of driven and of flown customers that must go back by truck, and how often all
@@ -88,6 +88,7 @@ class Parameters:
     longest_segment: int = 240
     untimed_ratio: int = 2
     least_district: int = 200
+    mendings: int = 4  # the most passes that make a divided plan legal again
 
     @property
     def mean_heat(self) -> float:
@@ -105,7 +106,14 @@ class Parameters:
         else:
             fitted = replace(usual, travel_weight=0.3 if trucks == 1 else 0.05 if drones else 0.02)
         if count <= _FEW_CUSTOMERS:
-            return fitted
+            # Many brief foundings find more than a few long ones.
+            return replace(fitted, tactics=replace(fitted.tactics, opening=0.3), most_effort=8)
         if trucks == drones == 1 and not figures["by_cost"]:
-            return replace(fitted, tour_share=0.5, returning_heat=0.25)
+            return replace(
+                fitted, tour_share=0.3, returning_heat=0.25, founding_share=0.5, child_heat=0.3
+            )
+        if trucks == 1 and not (figures["by_cost"] or figures["has_windows"]):
+            # The tours give the route its shape, so there is less to melt.
+            tactics = replace(fitted.tactics, patience=0, reshaping=0.4)
+            return replace(fitted, tactics=tactics, tour_share=0.15, first_heat=0.8, last_heat=0.04)
         return replace(fitted, tour_share=0.1 if drones else 0.02)

@@ -123,6 +123,8 @@ class FleetSearch:
         (hot, width), (cool, _) = (self._cooled(at / self._steps) for at in (step, step + 1))
         keeping = 1 if step + 1 == self._steps else self._parameters.keeping
         workshop.rebuild(seed, Annealing(self._rounds, (hot, cool), width, keeping))
+        if step + 1 == self._steps:
+            workshop.mend(seed)
         workshop.children.write(keys[elites:], costs[elites:])
         return population.commit()
 
@@ -166,6 +168,7 @@ class FleetSearch:
         rounds = min(parameters.child_rounds, parameters.child_rounds * self._count // 50)
         heat = (parameters.child_heat, 0)
         workshop.rebuild(seed, Annealing(rounds, heat, parameters.last_width, focused=True))
+        workshop.mend(seed)
         keys, costs = population.breed(number, self._elites, 0)
         workshop.children.write(keys[self._elites :], costs[self._elites :])
         return population.commit_families(families)
