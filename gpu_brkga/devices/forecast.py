@@ -24,6 +24,8 @@ class Workload(NamedTuple):
     items: int  # that can be worked on at once
     work: float  # of one item in all generations, in the unit of `Dispatch.work`; may be infinite
     generations: float
+    # For a search that needs long chains: how many times slower a GPU's team runs one.
+    slower: float | None = None
 
 
 def gpu_pays(workload: Workload, time_limit: float | None, threads: int) -> bool:
@@ -40,6 +42,7 @@ def _pays(workload: Workload, time_limit: float | None, threads: int, start: flo
     chain = workload.work * 1e-6
     on_cpu = chain * math.ceil(workload.items / threads)
     if time_limit is not None and time_limit <= on_cpu:
-        return start <= _BEARABLE_SHARE * time_limit
-    on_gpu = chain * _SLOWER_TEAM * math.ceil(workload.items / _FEW_TEAMS)
+        wide = workload.items >= threads * (workload.slower or 0)
+        return wide and start <= _BEARABLE_SHARE * time_limit
+    on_gpu = chain * (workload.slower or _SLOWER_TEAM) * math.ceil(workload.items / _FEW_TEAMS)
     return start + on_gpu + workload.generations * _GENERATION_SECONDS < on_cpu

@@ -76,6 +76,8 @@ def _draw_convergence(axes: Axes, subject: Subject) -> None:
     # An early plan that is not legal carries a penalty, which would flatten the rest.
     if best[0] > 10 * best[-1] > 0:
         axes.set_ylim(0.9 * best[-1], 3 * best[-1])
+    elif best[0] < 1.001 * best[-1]:
+        axes.set_ylim(0.99 * best[-1], 1.01 * best[-1])
     objective = subject.instance.fleet.objective
     symbol = subject.instance.units.time_symbol * (objective == "makespan")
     axes.set(

@@ -20,7 +20,9 @@ _MOST_DETAILS = 6
 _LINE_POINTS = 15
 _GREY, _HEADING = PatternFill("solid", fgColor="F0F0F0"), PatternFill("solid", fgColor="D9D9D9")
 _RULE, _THIN = (Border(top=Side("thin", color=colour)) for colour in ("555555", "DDDDDD"))
-_BOLD = Font(bold=True)
+_PLAIN, _BOLD, _TITLE = (
+    Font("Calibri", size, bold) for size, bold in ((11, False), (11, True), (14, True))
+)
 _ALIGNED = {side: Alignment(side, "top", wrap_text=True) for side in ("left", "right", "center")}
 
 
@@ -73,9 +75,9 @@ def _driver(sheet: Any, subject: Subject, truck: int, figures: Truck) -> None:
     instance, timeline = subject.instance, subject.schedule.timelines[truck]
     parcel = f"Parcel ({instance.units.weight_symbol})".removesuffix(" ()")
     columns = [
-        *(Column("No.", 5, "right"), Column("Time", 9, "center"), Column("Stop", 30)),
-        *(Column("Task", 34), Column("Window", 13), Column(parcel, 8, "right")),
-        *(Column("Leave", 9, "center"), Column("Done", 6, "center")),
+        *(Column("No.", 5, "right"), Column("Time", 7, "center"), Column("Stop", 24)),
+        *(Column("Task", 32), Column("Window", 13), Column(parcel, 8, "right")),
+        *(Column("Leave", 7, "center"), Column("Done", 6, "center")),
     ]
     facts = [
         f"Start {subject.moment(0, exact=False)}",
@@ -139,7 +141,7 @@ def _fill(
     for number, line in enumerate(lines, 1):
         sheet.merge_cells(start_row=number, end_row=number, start_column=1, end_column=len(columns))
         cell = _put(sheet, number, 1, line, "left")
-        cell.font = Font(size=14, bold=True) if number == 1 else Font()
+        cell.font = _TITLE if number == 1 else _PLAIN
         grown = 1.4 if number == 1 else 1
         sheet.row_dimensions[number].height = grown * _height(line, width / grown)
     heading = len(lines) + 2

@@ -12,7 +12,6 @@ from gpu_brkga.devices import pacing
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.model.features import fleet_features
 from gpu_brkga.prepare import fleet_ticks, ticks
 from gpu_brkga.search import routing, sorting
 from gpu_brkga.search.fleet import layout
@@ -55,17 +54,20 @@ def solves():
     yield uniform(40, no_drone=True), memetic
     yield with_an_island(60), replace(memetic, population=2)
     yield uniform(129), replace(memetic, population=2, effort=1)
-    fleet = replace(memetic, effort=2)
-    yield random_instance(1, 12, tight=False), fleet
-    yield uniform(64, trucks=2, drones=2, rules="murray-raj"), fleet
-    yield uniform(30, trucks=6, no_drone=True), fleet
-    ticks.MOST_NODES_TABULATED = fleet_ticks.MOST_NODES_TABULATED = layout._MOST_ON_CHIP = 0
-    yield uniform(20, drones=3, rules="agatz", end="anywhere"), fleet
+    ticks.MOST_NODES_TABULATED = 0
     yield uniform(130), paper
     yield uniform(257), paper
     sorting.MOST_ON_CHIP = 100
     yield uniform(50), paper
     yield with_an_island(41), replace(memetic, population=2)
+
+
+def fleets():
+    yield random_instance(1, 9, tight=False)
+    yield uniform(61, trucks=2, drones=2, rules="murray-raj")
+    yield uniform(20, trucks=6, no_drone=True)
+    fleet_ticks.MOST_NODES_TABULATED = layout._MOST_ON_CHIP = 0
+    yield uniform(12, drones=3, rules="agatz", end="anywhere")
 
 
 def large_operations():
@@ -86,12 +88,17 @@ def main(sanitizer, old="", new=""):
         for instance, settings in solves():
             # The one long order is whole, so that two warps anneal it and trials are incremental.
             parameters = replace(TINY, longest_stretch=200) if instance.customers == 129 else TINY
-            parameters = BRIEF_FLEET if fleet_features(instance) else parameters
             request = Request(
                 settings, Stopping(generations=2), Choice("cuda"), parameters=parameters
             )
             solve_request(instance, request)
         large_operations()
+        settings = Settings(seed=1, population=3, effort=1)
+        for instance in fleets():
+            request = Request(
+                settings, Stopping(generations=2), Choice("cuda"), parameters=BRIEF_FLEET
+            )
+            solve_request(instance, request)
     print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))
 
 

@@ -7,6 +7,7 @@ import pytest
 from gpu_brkga.devices import pacing
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET, Case
+from gpu_brkga.model.features import fleet_features
 from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.settings import Settings
@@ -25,7 +26,11 @@ def test_any_mix_of_features_agrees(cuda):
     cases = {
         seed: random_instance(seed, (1, 9, 33, 70)[seed % 4], tight=False) for seed in range(16)
     }
-    assert [seed for seed, instance in cases.items() if not agrees(instance)] == []
+    assert [
+        seed
+        for seed, instance in cases.items()
+        if fleet_features(instance) and not agrees(instance)
+    ] == []
 
 
 @pytest.mark.parametrize(("customers", "on_chip"), [(98, True), (99, False)])

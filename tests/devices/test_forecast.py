@@ -33,6 +33,11 @@ def test_a_gpu_pays_only_for_enough_work(empty_cache, items, seconds_each, limit
     assert gpu_pays(workload, limit, threads) == pays
 
 
+@pytest.mark.parametrize(("items", "pays"), [(4, False), (700, True)])
+def test_long_chains_stay_on_the_cpu_unless_there_are_many(empty_cache, items, pays):
+    assert gpu_pays(Workload(KERNELS, "TableTimes", items, math.inf, 100, 35), 60, 2) == pays
+
+
 @pytest.mark.emulated
 def test_a_brief_run_gets_the_gpu_once_its_kernels_are_compiled(emulator, empty_cache):
     def backend(**options):

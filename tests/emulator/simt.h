@@ -51,15 +51,25 @@ UNCHECKED unsigned __ballot_sync(unsigned mask, int yes) {
   return votes;
 }
 
+// A shuffle moves a value's bits, so that a float keeps its fraction.
+template <class Kind, class T>
+UNCHECKED T shuffled(Kind kind, unsigned mask, T value, unsigned lane) {
+  unsigned long long bits = 0;
+  __builtin_memcpy(&bits, &value, sizeof value);
+  bits = meet(kind, mask, bits)[lane];
+  __builtin_memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
 template <class T>
 UNCHECKED T __shfl_sync(unsigned mask, T value, int lane) {
-  return static_cast<T>(meet(kShuffle, mask, value)[lane & 31]);
+  return shuffled(kShuffle, mask, value, lane & 31);
 }
 
 template <class T>
 UNCHECKED T __shfl_xor_sync(unsigned mask, T value, int gap) {
   const unsigned lane = threadIdx.x % 32;
-  return static_cast<T>(meet(kShuffleXor, mask, value)[lane ^ gap]);
+  return shuffled(kShuffleXor, mask, value, lane ^ gap);
 }
 
 inline int atomicAdd(int* sum, int term) { return __atomic_fetch_add(sum, term, __ATOMIC_RELAXED); }

@@ -31,6 +31,8 @@ from gpu_brkga.search.settings import Settings
 
 # In the unit of `Dispatch.work`.
 _ROUND_WORK = 10
+# Than a CPU thread, in simulation.
+_SLOWER_WARP = 35
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +84,9 @@ class FleetAlgorithm:
         rounds = founding + (generations - 1) * parameters.child_rounds if generations else 0
         items = (settings.breeding().new_count if settings.population else 4) * layout.districts
         times = times_of(self.problem.travel)
-        return Workload(self._kernels, times, items, _ROUND_WORK * rounds, generations)
+        return Workload(
+            self._kernels, times, items, _ROUND_WORK * rounds, generations, _SLOWER_WARP
+        )
 
     @property
     def _kernels(self) -> list[str]:
