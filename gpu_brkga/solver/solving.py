@@ -37,7 +37,7 @@ from gpu_brkga.solver.result import Result
 from gpu_brkga.version import VERSION
 
 # What the final split and replay take, which the search must leave time for.
-_FINISHING_SECONDS_PER_CUSTOMER = 1.5e-5
+_FINISHING_SECONDS_PER_CUSTOMER = 1.8e-5
 # How far a cost in ticks may be from the objective, as a fraction.
 _TICK_ERROR = 1e-4
 

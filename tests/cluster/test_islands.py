@@ -48,6 +48,15 @@ def test_the_number_of_workers_changes_nothing(client):
     assert (here.run["workers"], there.run["workers"], here.plan) == (1, 2, there.plan)
 
 
+@pytest.mark.compiled
+def test_a_fleet_evolves_on_islands_and_resumes_exactly(client, tmp_path):
+    instance, path = uniform(25, trucks=2, drones=2), tmp_path / "run.npz"
+    options = {**DEFAULT, "effort": 20, "scheduler": client}
+    gb.solve(instance, generations=2, checkpoint=path, **options)
+    resumed = gb.solve(instance, generations=4, resume=path, scheduler=client).plan
+    assert resumed == gb.solve(instance, generations=4, **options).plan and len(resumed.routes) == 2
+
+
 def test_islands_differ_until_their_leaders_migrate(client, tmp_path):
     def costs(generations):
         gb.solve(

@@ -7,6 +7,7 @@ import pytest
 
 from gpu_brkga.experiment.folder import claimed
 from tests.cluster.processes import cluster
+from tests.formats import samples
 from tests.support import COMMAND, wait_for
 
 SETTINGS = [
@@ -166,3 +167,10 @@ def test_on_a_cluster_each_machine_does_one_run_at_a_time(cli, folder, tmp_path)
         results(tmp_path / "there")["a_1"]["split mean"]
         == results(tmp_path / "here")["a_1"]["split mean"]
     )
+
+
+def test_a_fleets_runs_are_stored_and_compared_by_their_objective(cli, write, tmp_path):
+    words = ("experiment", write(samples.CVRP, "tiny.vrp"), "-o", tmp_path / "out", "--seeds", 2)
+    for stored in (0, 2):
+        status, table, notices = cli(*words, "--generations", 2, "--no-plots")
+        assert status == 0 and f"{stored} already stored" in notices and "| 40" in table

@@ -165,7 +165,8 @@ def test_what_is_ambiguous_names_its_row(write, titles, cell, message):
 
 
 @pytest.mark.parametrize(
-    ("title", "cell"), [("open", "yes"), ("due date", "2026-03-02"), ("to", "12 Main St")]
+    ("title", "cell"),
+    [("open", "yes"), ("due date", "2026-03-02"), ("to", "12 Main St"), ("delivery time", "10:00")],
 )
 def test_a_column_that_holds_no_times_is_passed_over_with_a_warning(write, title, cell):
     instance = read(write, rows(title, cell))

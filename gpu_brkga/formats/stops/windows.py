@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -69,13 +70,20 @@ def _holds_times(sheet: Sheet, role: str) -> bool:
         timed = [
             text for text in texts if re.search(r"\d|noon", text.lower()) or text == UNCOMPUTED
         ]
-        if all(map(_DATE_ALONE.fullmatch, timed)) or (
-            not (column.likely or column.unit) and not any(map(_is_clock, timed))
+        shown = _is_span if role == "window" else _is_clock
+        if all(map(_DATE_ALONE.fullmatch, timed)) or not (
+            column.likely or column.unit or any(map(shown, timed))
         ):
-            sheet.pass_over(role, f"it holds no times of day but such as {texts[0][:40]!r}")
+            sheet.pass_over(role, f"it holds no windows but such as {texts[0][:40]!r}")
             return False
     sheet.need(role)
     return True
+
+
+def _is_span(text: str) -> bool:
+    with suppress(Unclear):
+        return _is_clock(text) and any(span_in(text))
+    return False
 
 
 def _is_clock(text: str) -> bool:

@@ -62,7 +62,7 @@ class FleetAlgorithm:
         near = neighbourhoods(instance, genome.nodes[1:], watch)
         layout = Layout.of(problem, parameters, encoding.routes)
         tours = (
-            Tours.prepared(encoding, parameters.returning_heat, watch)
+            Tours.prepared(encoding, parameters, watch)
             if parameters.tour_share and not genome.end
             else None
         )

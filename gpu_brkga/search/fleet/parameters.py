@@ -65,6 +65,7 @@ class Parameters:
     # The annealing for one truck: its share of a founding, the moves that it makes in the time of
     # a round, and the share of the steps after which its plans join.
     tour_share: float = 0.0
+    tour_generations: int = 2
     moves_per_round: float = 12.0
     joining: float = 0.7
     # With one truck and one drone, the leader is annealed from this heat before the last step.
@@ -107,13 +108,32 @@ class Parameters:
             fitted = replace(usual, travel_weight=0.3 if trucks == 1 else 0.05 if drones else 0.02)
         if count <= _FEW_CUSTOMERS:
             # Many brief foundings find more than a few long ones.
-            return replace(fitted, tactics=replace(fitted.tactics, opening=0.3), most_effort=8)
+            return replace(
+                fitted,
+                tactics=replace(fitted.tactics, opening=0.3, patience=8),
+                most_effort=14,
+                steps=3,
+                surviving=1.0,
+            )
         if trucks == drones == 1 and not figures["by_cost"]:
             return replace(
-                fitted, tour_share=0.3, returning_heat=0.25, founding_share=0.5, child_heat=0.3
+                fitted,
+                tour_share=0.3,
+                returning_heat=0.25,
+                founding_share=0.5,
+                child_heat=0.3,
+                tour_generations=4,
             )
         if trucks == 1 and not (figures["by_cost"] or figures["has_windows"]):
-            # The tours give the route its shape, so there is less to melt.
-            tactics = replace(fitted.tactics, patience=0, reshaping=0.4)
-            return replace(fitted, tactics=tactics, tour_share=0.15, first_heat=0.8, last_heat=0.04)
+            # The tours give the route its shape, and long chains then gain the most.
+            tactics = replace(fitted.tactics, reshaping=0.4)
+            return replace(
+                fitted,
+                tactics=tactics,
+                tour_share=0.1,
+                first_heat=1.2,
+                last_heat=0.03,
+                founding_share=0.9,
+                effort_per_founder=600,
+            )
         return replace(fitted, tour_share=0.1 if drones else 0.02)

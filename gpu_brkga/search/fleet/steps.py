@@ -22,6 +22,8 @@ from gpu_brkga.search.population import DevicePopulation
 
 # The most effort in a step, which is what an interrupt can lose; and where each step divides anew.
 _EFFORT_PER_STEP, _EFFORT_PER_DIVISION = 500, 25
+# In a step. A GPU can pause only 256 times in one, and must do so within a quarter of a second.
+_MOST_ROUNDS = 50_000
 
 
 class Starts(NamedTuple):
@@ -51,8 +53,11 @@ class FleetSearch:
         self._workshop = Workshop(fleet, layout, breeding.new_count)
         self._whole = layout.districts == 1
         per_step = _EFFORT_PER_STEP if self._whole else _EFFORT_PER_DIVISION
-        self._steps = max(min(self._parameters.steps, effort), effort // per_step)
-        self._rounds = math.ceil(effort * self._count / self._steps / layout.districts)
+        rounds = math.ceil(effort * self._count / layout.districts)
+        self._steps = max(
+            min(self._parameters.steps, effort), effort // per_step, rounds // _MOST_ROUNDS
+        )
+        self._rounds = math.ceil(rounds / self._steps)
         # The steps before which tours join: new ones, and then the leader's own.
         self._joinings = [max(1, int(self._parameters.joining * self._steps) * self._whole)]
         self._joinings += [self._steps - 1] * bool(self._parameters.returning_heat and self._whole)

@@ -16,10 +16,11 @@ from gpu_brkga.prepare.ticks import Watch
 from gpu_brkga.search.fleet.cutting import Cutter
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.events import ARRIVE, END, LAUNCH, RECOVER, Event, Events
+from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.settings import Settings
 
-MOST_TOURS, _GENERATIONS = 8, 2
+MOST_TOURS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,10 +28,10 @@ class Tours:
     encoding: FleetEncoding
     relaxed: Instance  # one truck and one drone, with no windows or limits
     algorithm: MemeticAlgorithm
-    returning_heat: float
+    parameters: Parameters
 
     @classmethod
-    def prepared(cls, encoding: FleetEncoding, returning_heat: float, watch: Watch) -> "Tours":
+    def prepared(cls, encoding: FleetEncoding, parameters: Parameters, watch: Watch) -> "Tours":
         instance = encoding.instance
         rules = instance.rules
         if not rules.row.splits:
@@ -41,7 +42,7 @@ class Tours:
         algorithm = MemeticAlgorithm.prepared(
             relaxed, encoding.genome.nodes, settings, watch, None, None
         )
-        return cls(encoding, relaxed, algorithm, returning_heat)
+        return cls(encoding, relaxed, algorithm, parameters)
 
     def founders(
         self, device: Device, clock: Clock, seed: int, moves: float, teams: int, start: Keys | None
@@ -61,13 +62,13 @@ class Tours:
                 if node and kind in (ARRIVE, LAUNCH)
             ]
             order = np.array([*dict.fromkeys([*served, *range(genome.count)])])
-            parameters = replace(algorithm.parameters, founding_heat=self.returning_heat)
+            parameters = replace(algorithm.parameters, founding_heat=self.parameters.returning_heat)
             algorithm = replace(algorithm, start=keys_of(order), parameters=parameters)
         # With a clock that has no limit, it never hurries.
         search, _ = algorithm.open(settings, device, clock.successor())
         device.watch = clock.watch
         number = generations = 0
-        while generations < _GENERATIONS:
+        while generations < self.parameters.tour_generations:
             generations, number = generations + search.step(number), number + 1
         generation = search.population.save()
         by_cost = {generation.costs[row]: row for row in generation.ranking}
