@@ -63,7 +63,7 @@ class DroneProfile:
 
 @dataclass(frozen=True)
 class Rotorcraft:
-    """The model of Liu, Sengupta and Kurzhanskiy (2017), with Murray and Raj's (2020) figures."""
+    """The power model that Murray and Raj (2020) use, with their figures."""
 
     @property
     def hovering(self) -> float:

@@ -14,7 +14,7 @@ NEIGHBOURS = 32
 _MOST_FOR_ALL_PAIRS = 1500
 _CELLS_AT_ONCE = 1 << 19
 _SPACED_BY = 10
-# What a forced wait counts beside the drive, after Vidal, Crainic, Gendreau and Prins (2013).
+# What a forced wait counts beside the drive.
 _WAIT_WEIGHT = 0.2
 
 

@@ -1,4 +1,4 @@
-// Takes customers out round a seed, in strings after Christiaens and Vanden Berghe (2020), and
+// Takes customers out round a seed, in strings after Christiaens and Vanden Berghe's SISR, and
 // decides in what order and by what means they go back.
 #pragma once
 #include "fleet/round.cuh"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.model.instance import fingerprint
+from gpu_brkga.model.digest import fingerprint
 from gpu_brkga.model.replay import replay
 from tests.support import EXAMPLE, uniform
 

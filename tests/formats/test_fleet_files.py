@@ -5,7 +5,7 @@ import math
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.model.instance import fingerprint
+from gpu_brkga.model.digest import fingerprint
 from gpu_brkga.model.replay import replay
 from tests.formats import samples
 from tests.support import ROOT

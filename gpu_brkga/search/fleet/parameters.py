@@ -1,4 +1,4 @@
-"""The tuned figures of the fleet search. docs/fleets.md explains them."""
+"""The tuned figures of the fleet search. docs/fleet-search.md explains them."""
 
 from dataclasses import dataclass, field, replace
 
