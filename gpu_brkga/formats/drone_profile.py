@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats.tables.numbers import numeric_rows
+from gpu_brkga.formats.tables.numbers import Numbers, numeric_rows
 from gpu_brkga.formats.tables.opening import read_table
 from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.table import Row
 from gpu_brkga.model.profile import DroneProfile, RatedPower, Rotorcraft
 from gpu_brkga.model.units import KILOGRAMS, METRES, METRES_A_SECOND, SECONDS, convert
 
@@ -96,12 +97,16 @@ def _from_table(source: Source) -> DroneProfile:
     for row in drones:
         if row.cells[1:12] != drones[0].cells[1:12]:
             raise table.error(row, "this drone differs from the first, and all must be alike")
-    figures = [
-        source.number(
-            drones[0].cell(at), drones[0].number, f"the {what}", least=_SMALLEST * (at < 6)
-        )
-        for at, what in enumerate(_TABLE_COLUMNS, 2)
-    ]
+    numbers = Numbers(table, lambda: (cell for row in rows for cell in row.cells))
+
+    def figure(row: Row, at: int) -> float:
+        what = f"the {_TABLE_COLUMNS[at - 2]}"
+        value = numbers(row.cell(at), row, what)
+        if value < _SMALLEST * (at < 6):
+            raise table.error(row, f"{what} cannot be {row.cell(at)}")
+        return value
+
+    figures = [figure(drones[0], at) for at in range(2, 2 + len(_TABLE_COLUMNS))]
     climb, cruise, descent, yaw, altitude, pounds, launch, recovery, service, joules = figures
     return DroneProfile(
         cruise,
@@ -115,5 +120,5 @@ def _from_table(source: Source) -> DroneProfile:
         launch,
         recovery,
         service,
-        source.number(trucks[0].cell(10), trucks[0].number, "the service time", least=0),
+        figure(trucks[0], 10),
     )

@@ -129,7 +129,9 @@ def svg_of(subject: Subject, canvas: Canvas) -> str:
         own += [stop(node, colour, colour) for node in driven]
         own += [stop(node, flying, "white" if colour == flying else flying) for node in flown]
         shapes.append(f'<g data-truck="{truck}">{"".join(own)}</g>')
-        captions.append(f'<g data-truck="{truck}">{"".join(map(caption, driven + flown))}</g>')
+        captions.append(
+            f'<g data-truck="{truck}">{"".join(map(caption, sorted(driven + flown)))}</g>'
+        )
     shapes += [stop(node, DEPOT_COLOUR, DEPOT_COLOUR) for node in ends]
     shapes += [*map(caption, ends), *captions]
     shapes.append(f'<text x="8" y="{canvas.size[1] - 8:g}">{canvas.layout.caption}</text>')

@@ -99,7 +99,7 @@ def test_bench_times_every_stage_on_the_device(cuda, cli, tmp_path, monkeypatch)
         tmp_path / "b.json",
     )
     report = json.loads((tmp_path / "b.json").read_text())
-    assert status == 0 and "gpu 0" in report["hardware"] and len(report["results"]) == 8
+    assert status == 0 and "gpu 0" in report["hardware"] and len(report["results"]) == 9
     assert cuda is None or cuda.events[-1] == ("synchronize", 0)
 
 

@@ -125,6 +125,7 @@ def test_a_profile_reads_the_same_however_it_is_saved(write, text):
         (PROFILE.replace('"5 m/s"', "0"), "climb_speed must be"),
         (PROFILE.replace("900 W", "500 W"), "power_loaded is below"),
         (samples.VEHICLES + "3,2,10,25,5,90,50,5,55,35,45,400000,low\n", "differs from the first"),
+        (samples.VEHICLES.replace("400000", '"400,000"'), "a decimal mark or a thousands mark"),
         (STOPS, "is a TOML file, or a vehicle table"),
     ],
 )

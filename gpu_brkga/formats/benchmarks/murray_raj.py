@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_brkga.errors import InputError
-from gpu_brkga.formats.tables.numbers import numeric_rows
+from gpu_brkga.formats.tables.numbers import Numbers, numeric_rows
 from gpu_brkga.formats.tables.opening import read_table
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Table
@@ -76,12 +76,14 @@ def _stops(table: Table) -> Floats:
 def _roads(table: Table, nodes: int) -> Floats:
     source, matrix = table.source, np.full((nodes, nodes), math.nan)
     np.fill_diagonal(matrix, 0)
-    for row in numeric_rows(table):
+    rows = numeric_rows(table)
+    numbers = Numbers(table, lambda: (cell for row in rows for cell in row.cells[2:]))
+    for row in rows:
         if len(row.cells) != 4:
             raise table.error(row, "expected from, to, seconds and metres")
         start = source.integer(row.cells[0], row.number, "a node", 0, nodes - 1)
         end = source.integer(row.cells[1], row.number, "a node", 0, nodes - 1)
-        matrix[start, end] = source.number(row.cells[2], row.number, "a time", least=0)
+        matrix[start, end] = numbers(row.cells[2], row, "a time")
     for start, end in np.argwhere(np.isnan(matrix))[:1].tolist():
         raise table.error(None, f"it has no time from node {start} to node {end}")
     return matrix
