@@ -16,10 +16,10 @@ from gpu_brkga.text import printable
 from gpu_brkga.version import VERSION
 
 _COMMANDS = {
-    "solve": "Search for the plan with the least makespan.",
+    "solve": "Search for the plan with the least makespan or cost.",
     "check": "Replay a plan, and name any rule that it breaks.",
     "exact": "Find an optimal plan for a small instance.",
-    "export": "Turn a plan into a timetable, a picture or a map.",
+    "export": "Turn a plan into a timetable, drivers' sheets, a picture or a map.",
     "experiment": "Run instances x settings x seeds, and tabulate them.",
     "generate": "Write a seeded random instance.",
     "bench": "Measure chromosomes and moves a second, stage by stage.",
@@ -59,7 +59,7 @@ def main(arguments: list[str] | None = None) -> NoReturn:
 
 
 def _run(arguments: list[str]) -> int:
-    parser = Parser(prog="gpu-brkga", description="Routes for one truck and one drone.")
+    parser = Parser(prog="gpu-brkga", description="Routes for trucks that carry drones.")
     parser.add_argument("--version", action="version", version=f"gpu-brkga {VERSION}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():

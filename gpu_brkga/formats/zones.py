@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_brkga.formats.tables.geojson import require_degrees
+from gpu_brkga.formats.tables.crs import require_degrees
 from gpu_brkga.formats.tables.json_text import looks_like_json, parse_json
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.model.airspace import MOST_GIVEN_CORNERS, Rings, Zones

@@ -1,6 +1,7 @@
 """Refuses, before any search, an instance that plainly has no plan."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,7 +18,11 @@ def require_feasible(instance: Instance) -> None:
     require_reachable(instance)
     _require_room(instance)
     if instance.windows is not None or instance.shift < math.inf:
-        _require_time(instance)
+        try:
+            _require_time(instance, _direct_times)
+        except InputError:
+            # Only now are the detours worth their quadratic search.
+            _require_time(instance, _least_times)
 
 
 def _require_room(instance: Instance) -> None:
@@ -38,13 +43,13 @@ def _require_room(instance: Instance) -> None:
         )
 
 
-def _require_time(instance: Instance) -> None:
+def _require_time(instance: Instance, times_from: Callable[..., Floats]) -> None:
     customers, hours, show = instance.customer_nodes, instance.hours, instance.time_text
     if instance.shift < 0:
         raise InputError(
             f"the depot closes at {show(instance.shift)}, before the start: see --start"
         )
-    earliest, end = _least_times(instance, 0, backward=False), instance.fleet.end
+    earliest, end = times_from(instance, 0, backward=False), instance.fleet.end
     for node in customers[earliest[customers] > hours.closes[customers] * _SLACK][:1].tolist():
         raise InputError(
             f"the window of {_named(instance, node)} closes at {show(hours.closes[node])}, and "
@@ -57,7 +62,7 @@ def _require_time(instance: Instance) -> None:
         else instance.truck_service
     )
     if end is not None:
-        done += _least_times(instance, end, backward=True)
+        done += times_from(instance, end, backward=True)
     for node in customers[done[customers] > instance.shift * _SLACK][:1].tolist():
         raise InputError(
             f"serving {_named(instance, node)} alone takes until {show(done[node])}, "
@@ -72,6 +77,15 @@ def _named(instance: Instance, node: int) -> str:
     )
 
 
+def _direct_times(instance: Instance, source: int, *, backward: bool) -> Floats:
+    """The quicker vehicle's, between this node and each other one."""
+    nodes = np.arange(len(instance.access))
+    ends = (nodes, source) if backward else (source, nodes)
+    return np.minimum(
+        instance.truck.between(*ends), (instance.drone or instance.truck).between(*ends)
+    )
+
+
 def _least_times(instance: Instance, source: int, *, backward: bool) -> Floats:
     """No vehicle takes less between this node and each other one."""
     truck, drone, nodes = instance.truck, instance.drone, np.arange(len(instance.access))
@@ -83,7 +97,7 @@ def _least_times(instance: Instance, source: int, *, backward: bool) -> Floats:
 
     flyable, by_road = instance.access != TRUCK_ONLY, on_the_road(instance)
     if not rounded:
-        return np.minimum.reduce([legs(times, source) for times in vehicles])
+        return _direct_times(instance, source, backward=backward)
     if len(nodes) > MOST_NODES_BY_MATRIX:
         return np.zeros(len(nodes))
     # A detour may be quicker than the direct leg, so this is Dijkstra's algorithm.

@@ -67,7 +67,7 @@ def _content(ending: str, subject: Subject, look: Look) -> str | bytes:
         # Excel reads accents right only after a byte-order mark.
         return csv_text(subject).encode("utf-8-sig")
     if ending == ".xlsx":
-        from gpu_brkga.report.workbook import workbook_bytes
+        from gpu_brkga.report.driver_sheets import workbook_bytes
 
         return workbook_bytes(subject)
     if ending == ".html":

@@ -177,3 +177,9 @@ def test_windows_can_be_switched_off_or_named(write):
     table = rows("window,Fenster", ("9:00-10:00", "11:00-12:00"))
     assert read(write, table, column={"window": None}).windows is None
     assert hours(read(write, table, column={"window": "Fenster"}, start="8:00")) == (3, 4)
+
+
+def test_a_column_of_several_dates_beside_the_windows_draws_a_warning(write):
+    for second, doubts in (("2026-03-02", 0), ("2026-03-03", 1)):
+        table = rows("date,window", ("2026-03-02", "9:00-10:00"), (second, "9:00-10:00"))
+        assert len(warnings_of(read(write, table, start="8:00"))) == doubts

@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_brkga.formats.stops.columns import is_coordinate
-from gpu_brkga.formats.tables.geojson import require_degrees
+from gpu_brkga.formats.tables.crs import require_degrees
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Row, Table, cell_text
 

@@ -177,7 +177,7 @@ def _ignored(sheet: Sheet, wishes: Wishes) -> dict[int, str]:
         title
         for at, title in ignored.items()
         if at not in known
-        and _UNMODELLED.search(" ".join(words_of(title)))
+        and (_UNMODELLED.search(" ".join(words_of(title))) or _parts_days(sheet, at, title))
         and not wishes.ignores(title)
         and any(row.cell(at) for row in sheet.rows)
     ]
@@ -187,6 +187,12 @@ def _ignored(sheet: Sheet, wishes: Wishes) -> dict[int, str]:
             f"change the problem; --column 'ignore={weighty[0]}' agrees to that"
         )
     return ignored
+
+
+def _parts_days(sheet: Sheet, at: int, title: str) -> bool:
+    """Whether a column beside the windows may put them on different days."""
+    dated = {"date", "day"} & set(words_of(title)) and sheet.cells.used & set(WINDOW_ROLES)
+    return bool(dated) and len({row.cell(at) for row in sheet.rows} - {""}) > 1
 
 
 def _columns_note(sheet: Sheet, ignored: dict[int, str]) -> str:

@@ -8,7 +8,7 @@ from gpu_brkga.formats.tables.numbers import Numbers, is_duration
 from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
 from gpu_brkga.formats.tables.titles import unit_in, words_of
 from gpu_brkga.formats.tables.wishes import TIME_UNITS, Wishes
-from gpu_brkga.model.travel import Floats
+from gpu_brkga.model.travel import LARGEST_VALUE, Floats
 from gpu_brkga.model.units import METRES, SECONDS, symbol_of
 
 _NO_ROAD = {"", "null", "none", "inf", "infinity", "nan", "na", "n/a", "#n/a", "-"}
@@ -76,7 +76,7 @@ class TimeCells:
             try:
                 times = np.array([cell or "inf" for cell in cells], dtype=np.float64)
                 if not (times < 0).any():
-                    return np.where(np.isnan(times), math.inf, times) * self._factor
+                    return np.where(times <= LARGEST_VALUE, times, math.inf) * self._factor
             except ValueError:
                 pass
         return np.array([self.one(cell, row) for cell in cells])

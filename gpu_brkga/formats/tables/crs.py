@@ -1,4 +1,4 @@
-"""What every GeoJSON file must be."""
+"""The coordinate systems in which a GeoJSON file may be."""
 
 import re
 from typing import Any
