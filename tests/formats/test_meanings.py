@@ -123,6 +123,14 @@ def test_times_alone_are_an_instance_with_no_drone(write, times):
     assert instance.truck.matrix.tolist() == SECONDS and instance.drone is None
 
 
+@pytest.mark.parametrize("zero", ["0", "0.0", "0.000e+00"])
+def test_a_symmetric_matrix_alone_keeps_its_first_row(tmp_path, zero):
+    path = tmp_path / "times.csv"
+    path.write_text(f"{zero},5.5,7.5\n5.5,{zero},9.5\n7.5,9.5,{zero}\n")
+    times = gb.read(path).truck.matrix
+    assert times.tolist() == [[0, 5.5, 7.5], [5.5, 0, 9.5], [7.5, 9.5, 0]]
+
+
 def test_a_list_with_no_coordinates_goes_with_a_matrix(write):
     stops = [["name", "service"], *([name, 60 * (name != "Yard")] for name in NAMES[::-1])]
     instance = read(write, stops, matrix_rows(), depot="Yard")

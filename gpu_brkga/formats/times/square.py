@@ -1,5 +1,6 @@
 """Square matrices, with labels across, down, both or neither. Rows are from and columns are to."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -68,7 +69,9 @@ def names_in_square(table: Table) -> list[str] | None:
     for row in islice(rows, MOST_NODES_BY_MATRIX):
         firsts.append(row.cells[0])
         width = max(width, len(row.cells))
-    headed = not all(map(is_time, top[1:])) or (top[1:] == firsts[1:] and top[0] != "0")
+    # A symmetric matrix's first row equals its first column too, but starts with a time of zero.
+    starts_at_zero = is_time(top[0]) and set(re.findall(r"\d", top[0])) == {"0"}
+    headed = not all(map(is_time, top[1:])) or (top[1:] == firsts[1:] and not starts_at_zero)
     size = len(firsts) - headed
     side = width - size
     diagonal = [row.cell(side + at) for at, row in enumerate(head[headed:])] if side >= 0 else []
