@@ -11,17 +11,8 @@ from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources
 pytestmark = pytest.mark.nvrtc
 
 
-# A routing kernel's two builds differ only in where times come from, so they take the architectures
-# in turns. Both go through sm_90, where registers are tightest.
-TARGETS = [
-    (kernel, times, architecture)
-    for kernel, times in BUILDS
-    for turn, architecture in enumerate(ARCHITECTURES)
-    if architecture == 90 or times in ("", ("TableTimes", "PointTimes")[turn % 2])
-]
-
-
-@pytest.mark.parametrize(("kernel", "times", "architecture"), TARGETS)
+@pytest.mark.parametrize("architecture", ARCHITECTURES)
+@pytest.mark.parametrize(("kernel", "times"), BUILDS)
 def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
     kernel, times, architecture
 ):
