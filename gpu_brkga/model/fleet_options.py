@@ -14,6 +14,7 @@ from gpu_brkga.model.clock import Windows
 from gpu_brkga.model.fleet import Fleet, drones_of, trucks_of
 from gpu_brkga.model.given import seconds_each
 from gpu_brkga.model.origin import listed
+from gpu_brkga.model.stop_lookup import stop_called
 from gpu_brkga.model.travel import LARGEST_VALUE, Floats
 
 if TYPE_CHECKING:
@@ -50,13 +51,8 @@ def _end_of(given: Any, instance: "Instance") -> int | None:
     wanted, lists = str(given).strip(), [*instance.origin.aliases.values(), instance.labels]
     if wanted.lower() == "anywhere":
         return None
-    for form in (str, str.casefold):
-        for names in lists:
-            found = [node for node, name in enumerate(names) if form(name) == form(wanted)]
-            if len(found) > 1:
-                raise InputError(f"--end: {len(found)} stops are called {wanted!r}")
-            if found:
-                return found[0]
+    if (found := stop_called("--end", wanted, lists, str.casefold)) is not None:
+        return found
     if wanted.lower() == "depot":
         return 0
     raise InputError(

@@ -10,6 +10,7 @@ from gpu_brkga.formats.tables.table import UNCOMPUTED, Row
 from gpu_brkga.formats.tables.titles import folded, words_of
 from gpu_brkga.formats.tables.wishes import Wishes
 from gpu_brkga.model.origin import listed
+from gpu_brkga.model.stop_lookup import stop_called
 
 _DEPOT_WORDS = {"depot", "warehouse", "hub", "dc", "distribution", "deposito", "almacen", "lager"}
 _QUALIFIERS = {"main", "central", "our", "the", "centre", "center", "start"}
@@ -109,11 +110,6 @@ def chosen_depot(aliases: Iterable[Sequence[str]], count: int, wishes: Wishes) -
     """Stops with no id or name are known by their places, from 0."""
     wishes.granted.add("--depot")
     wanted, lists = str(wishes.depot), list(aliases) or [[str(at) for at in range(count)]]
-    for form in (str, folded):
-        for names in lists:
-            found = [at for at, name in enumerate(names) if form(name) == form(wanted)]
-            if len(found) > 1:
-                raise InputError(f"--depot: {len(found)} stops are called {wanted!r}")
-            if found:
-                return found[0]
+    if (found := stop_called("--depot", wanted, lists, folded)) is not None:
+        return found
     raise InputError(f"--depot: no stop is called {wanted!r}; there are {listed(lists[-1], 8)}")
