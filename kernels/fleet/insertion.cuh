@@ -1,6 +1,6 @@
-// Finds the best place for a customer. Each lane prices the places at one stop: on the legs that
-// reach and leave it, and in the sorties that launch there. The prices are estimates from the
-// labels, and the route is timed exactly once the customer is placed.
+// Finds the best place for a customer. Each lane prices the legs that reach and leave one stop.
+// Then the launches at all those stops are dealt out, and each lane prices the sorties from one.
+// The prices are estimates from the labels; the route is timed exactly once the customer is placed.
 #pragma once
 #include "fleet/routes.cuh"
 
@@ -31,7 +31,7 @@ struct Wish {
   int spare;       // an unused route, or -1
   int first_depot;
   int stops;        // how many of the nearest are tried
-  int patience;     // see price_launch
+  int patience;     // see price_sorties
   float rent;       // for a drone's time aloft
   float stop_rent;  // for each leg that the truck drives meanwhile
   float push_rent;  // for making the truck later, even if it would have waited
@@ -39,9 +39,14 @@ struct Wish {
 
 struct Place {
   float price;
-  int rank;           // breaks ties
   int first, second;  // the events that the customer's follow; `second` is -1 by truck
   int late;
+};
+
+// Where a sortie may start: at a stop of that rank among those tried, after one of its events.
+struct alignas(8) Launch {
+  short stop, after;
+  int rank;
 };
 
 template <class Times>
@@ -54,8 +59,11 @@ DEVICE float bare_value(const Weights& weights, const Route& route) {
 template <class Times>
 class Insertion {
  public:
-  DEVICE Insertion(const Routes<Times>& district, const Weights& weights, const Wish& wish)
+  // `dealt` has room for a launch for each lane.
+  DEVICE Insertion(const Routes<Times>& district, const Weights& weights, const Wish& wish,
+                   Launch* dealt)
       : district_(district),
+        dealt_(dealt),
         events_(district.events),
         fleet_(district.fleet),
         weights_(weights),
@@ -78,8 +86,9 @@ class Insertion {
                                          : near[rank - depots];
         const bool stop = pair >= 0 && district_.is_stop(pair);
         const u32 stops = team.vote(stop);
-        if (stop && found + count_bits(stops & ((1u << team.lane) - 1)) < wanted)
-          price_stop(2 * pair, rank + (everywhere << 8));
+        const bool tried = stop && found + count_before(team, stops) < wanted;
+        if (tried && wish_.by_truck) price_legs(2 * pair, rank);
+        if (wish_.by_drone) price_launches(team, tried ? 2 * pair : -1, rank);
         found += count_bits(stops);
       }
       agree(team);
@@ -99,12 +108,24 @@ class Insertion {
     return district_.routes[rank == 0 && wish_.spare >= 0 ? wish_.spare : route].start / 2;
   }
 
+  DEVICE static int count_before(Team team, u32 votes) {
+    return count_bits(votes & ((1u << team.lane) - 1));
+  }
+
+  // Among equal prices the lower wins, so that the order of the pricing has no bearing.
+  DEVICE static int tie_of(const Place& place) { return place.first << 16 | (place.second + 1); }
+
+  DEVICE void offer(Place place) {
+    if (place.price < best_.price || (place.price == best_.price && tie_of(place) < tie_of(best_)))
+      best_ = place;
+  }
+
   DEVICE void agree(Team team) {
     if (team.size == 1) return;
     const float least = -team.most(-best_.price);
-    const int rank = -team.most(best_.price == least ? -best_.rank : -kHorizon);
-    const int lane = lowest_bit(team.vote(best_.price == least && best_.rank == rank));
-    best_ = {least, rank, team.from(lane, best_.first), team.from(lane, best_.second),
+    const int tie = best_.price == least ? -tie_of(best_) : -0x7fffffff;
+    const int lane = lowest_bit(team.vote(tie == team.most(tie)));
+    best_ = {least, team.from(lane, best_.first), team.from(lane, best_.second),
              team.from(lane, best_.late)};
   }
 
@@ -124,27 +145,55 @@ class Insertion {
     return weights_.overload * static_cast<int>(greater(over, 0LL)) + route.opening;
   }
 
-  DEVICE void price_stop(int stop, int rank) {
-    const Route& route = district_.routes[events_[stop].route];
-    const bool own = stop >= 2 * district_.customers;
-    if (own && stop == route.end && !fleet_.same_stop) return;
-    if (wish_.by_truck && !(own && stop == route.end)) {
-      if (!skipped(2 * rank)) price_leg(route, district_.last_at(stop), rank);
-      if (!skipped(2 * rank + 1)) price_leg(route, events_[own ? route.end : stop].previous, rank);
+  DEVICE const Route& route_of(int event) const { return district_.routes[events_[event].route]; }
+
+  DEVICE void price_legs(int stop, int rank) {
+    const Route& route = route_of(stop);
+    if (stop == route.end) return;
+    if (!skipped(2 * rank)) price_leg(route, district_.last_at(stop));
+    if (!skipped(2 * rank + 1))
+      price_leg(route, events_[stop == route.start ? route.end : stop].previous);
+  }
+
+  DEVICE bool in_range(int stop) const {
+    if (events_[stop].place < 0) return false;
+    const int out = fly(district_.times, events_[stop].place, node_);
+    return out < kHorizon &&
+           (out * (1 + customer_.drain) <= customer_.allowance || !customer_.by_road);
+  }
+
+  // The first event at a stop, from this one on, after which a drone is free to launch; or -1.
+  DEVICE int free_from(int after) const {
+    while (events_[after].aloft >= fleet_.drones || !takes_task(events_[after])) {
+      if (!district_.is_task(events_[after = events_[after].next])) return -1;
     }
-    if (!wish_.by_drone) return;
+    return after;
+  }
+
+  // Each lane brings a stop, or -1.
+  DEVICE void price_launches(Team team, int stop, int rank) {
+    const bool own = stop >= 2 * district_.customers;
+    const int end = own ? route_of(stop).end : -1;
     // Nothing launches at the end of a route but to land there again.
-    for (bool again = fleet_.same_stop && stop == route.start;; again = false, stop = route.end) {
-      const int place = events_[stop].place;
-      const int out = place < 0 ? kHorizon : fly(district_.times, place, node_);
-      const bool in_range =
-          out * (1 + customer_.drain) <= customer_.allowance || !customer_.by_road;
-      for (int after = stop; out < kHorizon && in_range;) {
-        if (events_[after].aloft < fleet_.drones && takes_task(events_[after]))
-          price_launch(route, stop, after, out, rank);
-        if (!district_.is_task(events_[after = events_[after].next])) break;
+    if (stop == end && !fleet_.same_stop) stop = -1;
+    for (int next = own && stop != end && fleet_.same_stop ? end : -1; team.vote(stop >= 0);
+         stop = next, next = -1) {
+      int after = stop >= 0 && in_range(stop) ? free_from(stop) : -1;
+      for (u32 offers = team.vote(after >= 0); offers;) {
+        int count = 0;
+        for (; offers && count < team.size; offers = team.vote(after >= 0)) {
+          const int lane = count + count_before(team, offers);
+          count += count_bits(offers);
+          if (after < 0 || lane >= team.size) continue;
+          dealt_[lane] = {static_cast<short>(stop), static_cast<short>(after), rank};
+          after = events_[after].next;
+          after = district_.is_task(events_[after]) ? free_from(after) : -1;
+        }
+        agree(team);
+        team.sync();
+        if (team.lane < count) price_sorties(dealt_[team.lane]);
+        team.sync();
       }
-      if (!again) return;
     }
   }
 
@@ -164,17 +213,17 @@ class Insertion {
 
   // A price is a cheap term, plus a rest that is never negative. So to stop at the cheap term,
   // which lanes do at other places than one thread does, never changes the best.
-  DEVICE void price_leg(const Route& route, int after, int rank) {
+  DEVICE void price_leg(const Route& route, int after) {
     const Event &before = events_[after], &next = events_[before.next];
     const int in = drive(district_.times, before.place, node_);
     const int out = drive(district_.times, node_, next.place), detour = in + out - next.lead;
     if (!district_.timed) {
       const int delay = detour + customer_.service;
       const float cheap = truck_weight_ * detour + weights_.finish * delay;
-      if (cheap >= best_.price) return;
+      if (cheap > best_.price) return;
       const int late = excess(delay, events_[route.last].deadline - route.finish);
       const float rest = steepening(route, greater(delay, 0)) + weights_.fault * late;
-      return offer({cheap + (rest + entry_price(route)), rank, after, -1, 0});
+      return offer({cheap + (rest + entry_price(route)), after, -1, 0});
     }
     const int start = greater(before.time + in, customer_.opens);
     const int arrival = lesser(start, customer_.closes) + customer_.service + out;
@@ -183,11 +232,11 @@ class Insertion {
     float price =
         (truck_weight_ * detour + weights_.finish * delay) +
         (weights_.fault * late + wish_.push_rent * excess(arrival, before.time + next.lead));
-    if (price >= best_.price) return;
+    if (price > best_.price) return;
     price += steepening(route, delay) + entry_price(route);
-    if (price >= best_.price) return;
+    if (price > best_.price) return;
     price += weights_.fault * overrun(before.next, arrival, before.aloft, before.time);
-    offer({price, rank, after, -1, late > 0});
+    offer({price, after, -1, late > 0});
   }
 
   // By how much the batteries of the drones that took off by `since` run over, if an event starts
@@ -208,7 +257,10 @@ class Insertion {
   }
 
   // Follows the truck from the launch on, and tries each landing while a drone stays free.
-  DEVICE void price_launch(const Route& route, int stop, int after, int out, int rank) {
+  DEVICE void price_sorties(const Launch launch) {
+    const int stop = launch.stop, after = launch.after;
+    const int out = fly(district_.times, events_[stop].place, node_);
+    const Route& route = route_of(stop);
     const Event &origin = events_[after], &second = events_[origin.next];
     const bool first = route.opens && stop == route.start;
     const int wanted =
@@ -229,7 +281,7 @@ class Insertion {
     for (int at = after, step = 0; step < kLongestSortie; ++step) {
       const int least_aloft = greater(clock - takeoff, lesser(out + customer_.hover, kHorizon));
       const float least = base + weights_.finish * least_delay + weights_.fault * least_late;
-      if (least + wish_.rent * least_aloft >= best_.price) return;
+      if (least + wish_.rent * least_aloft > best_.price) return;
       const Event &event = events_[at], &next = events_[event.next];
       const int aloft = greater(clock - takeoff, span.ready), over = excess(aloft, span.limit);
       const int arrival = takeoff + aloft - over + fleet_.recovery + next.lead;
@@ -237,13 +289,13 @@ class Insertion {
       const int late = greater(least_late, lateness_of(event, next, arrival));
       float price = base + weights_.finish * delay + weights_.fault * late + wish_.rent * aloft;
       price += drone_weight_ * back;
-      if ((price < best_.price) & (!over | must) & (back < kHorizon) & takes_task(event) &&
-          !skipped(7 * rank + 3 * after + step)) {
+      if ((price <= best_.price) & (!over | must) & (back < kHorizon) & takes_task(event) &&
+          !skipped(7 * launch.rank + 3 * after + step)) {
         price += steepening(route, delay) + weights_.fault * over +
                  wish_.push_rent * excess(arrival, event.time + next.lead);
-        if (price < best_.price) {
+        if (price <= best_.price) {
           price += weights_.fault * overrun(event.next, arrival, event.aloft, event.time);
-          offer({price, rank, after, at == after ? 2 * wish_.pair : at, late || wanted > takeoff});
+          offer({price, after, at == after ? 2 * wish_.pair : at, late || wanted > takeoff});
         }
       }
       if ((next.kind == kFinish) | (next.aloft >= fleet_.drones) | (next.place < 0)) return;
@@ -265,19 +317,16 @@ class Insertion {
     }
   }
 
-  DEVICE void offer(Place place) {
-    if (place.price < best_.price) best_ = place;
-  }
-
   const Routes<Times>& district_;
+  Launch* const dealt_;
   const Event* events_;
   const Fleet& fleet_;
-  const Weights weights_;
-  const Wish wish_;
-  const Customer customer_;
+  const Weights& weights_;
+  const Wish& wish_;
+  const Customer& customer_;
   const int node_;
   const float truck_weight_, drone_weight_;
-  Place best_ = {kNoPrice, 0, 0, 0, 0};
+  Place best_ = {kNoPrice, 0, 0, 0};
 };
 
 }  // namespace fleet

@@ -42,7 +42,8 @@ namespace fleet {
 
 // How many rounds pass between changes of the weights.
 inline constexpr int kEpoch = 64;
-static_assert(sizeof(State) <= 1536 && sizeof(Route) == 96 && sizeof(Event) == 48,
+inline constexpr int kStateBytes = 1792;
+static_assert(sizeof(State) <= kStateBytes && sizeof(Route) == 96 && sizeof(Event) == 48,
               "gpu_brkga/search/fleet/layout.py sizes the memory by these");
 
 template <class Times>
@@ -55,28 +56,27 @@ class Rebuilder {
         roster_(shares_.rosters[job.item % args.division.districts]),
         round_{routes_in(working), *reinterpret_cast<State*>(working),
                open_stream(args.seed, kMoves, job.item)},
-        district_(round_.district),
         state_(round_.state),
         near_(reinterpret_cast<short*>(spare)),
         waiting_(near_ + roster_.customers * kNeighbours),
         focus_(waiting_ + roster_.customers) {}
 
   DEVICE void run(Team team, Job job) {
-    if (!district_.count) return;
+    if (!district().count) return;
     if (!job.resumes()) {
       if (team.lane == 0) load();
       team.sync();
-      find_near(team, district_, shares_, args_.near, near_);
+      find_near(team, district(), shares_, args_.near, near_);
     }
     // The rounds before 0 place the customers that wait.
     int round = job.resumes() ? job.since(args_.rounds) : -waiting_count(team) - 1;
-    for (const int end = district_.customers ? job.until(args_.rounds) : 0; round < end; ++round) {
+    for (const int end = district().customers ? job.until(args_.rounds) : 0; round < end; ++round) {
       if (team.lane == 0) begin(round);
       while (true) {
         if (team.lane == 0) make_wish();
         team.sync();
-        const Wish wish = state_.wish;
-        Insertion<Times> insertion(district_, state_.weights, wish);
+        const Wish& wish = state_.wish;
+        Insertion<Times> insertion(district(), state_.weights, wish, state_.launches);
         const bool over = !wish.by_truck && !wish.by_drone;
         const Place place = over ? Place{} : insertion.find(team, near_ + wish.pair * kNeighbours);
         team.sync();
@@ -88,8 +88,11 @@ class Rebuilder {
   }
 
  private:
+  // Not a member: an object that refers to itself would be kept out of a GPU's registers.
+  DEVICE const Routes<Times>& district() const { return round_.district; }
+
   DEVICE Routes<Times> routes_in(int* working) const {
-    Route* routes = reinterpret_cast<Route*>(working + 1536 / 4);
+    Route* routes = reinterpret_cast<Route*>(working + kStateBytes / 4);
     Event* events = reinterpret_cast<Event*>(routes + roster_.segments);
     const int pairs = roster_.customers + kEnds * roster_.segments;
     return {args_.fleet,
@@ -116,22 +119,22 @@ class Rebuilder {
     const int* row = row_of(args_.events, row_, genes_of(args_.fleet) + 1);
     for (int number = 0, segment = roster_.segment; segment >= 0;
          segment = shares_.segments[segment].next)
-      load_route(district_, shares_, row, number++, segment);
+      load_route(district(), shares_, row, number++, segment);
     for (int node = roster_.waiting; node; node = shares_.homes[node].next) {
       const int pair = shares_.homes[node].local, place = round_.random(state_.waiting + 1);
-      district_.nodes[pair] = node, district_.events[2 * pair].route = kAbsent;
+      district().nodes[pair] = node, district().events[2 * pair].route = kAbsent;
       waiting_[state_.waiting++] = pair;
       exchange(waiting_[place], waiting_[state_.waiting - 1]);
     }
     // They are placed from the back, and those with no road need stops to fly from.
     for (int at = 0, front = 0; at < state_.waiting; ++at) {
-      if (!district_.customer(waiting_[at]).by_road) exchange(waiting_[at], waiting_[front++]);
+      if (!district().customer(waiting_[at]).by_road) exchange(waiting_[at], waiting_[front++]);
     }
-    if (args_.centres && district_.customers) {
+    if (args_.centres && district().customers) {
       const int centre = shares_.homes[args_.centres[row_]].local;
       for (int at = 0; at < state_.waiting; ++at) focus_[state_.focused++] = waiting_[at];
       focus_[state_.focused++] =
-          args_.division.districts == 1 ? centre : round_.random(district_.customers);
+          args_.division.districts == 1 ? centre : round_.random(district().customers);
     }
     const Pressure& pressure = args_.pressure;
     state_.weights = {pressure.travel,
@@ -151,17 +154,17 @@ class Rebuilder {
     Weights& weights = state_.weights;
     if (args_.pressure.width > 0) {
       float total = 0, latest = 1;
-      for (int number = 0; number < district_.count; ++number) {
-        const Route& route = district_.routes[number];
-        const float finish = district_.unused(route) ? 0.f : district_.finish_of(route);
+      for (int number = 0; number < district().count; ++number) {
+        const Route& route = district().routes[number];
+        const float finish = district().unused(route) ? 0.f : district().finish_of(route);
         total += finish, latest = greater(latest, finish);
       }
       const float width = args_.pressure.width * latest;
-      weights.threshold = greater(total / district_.count, latest - width) - width;
+      weights.threshold = greater(total / district().count, latest - width) - width;
       weights.curve = (1 - weights.finish) / (2 * width);
     }
-    for (int number = 0; number < district_.count; ++number)
-      round_.revalue(district_.routes[number]);
+    for (int number = 0; number < district().count; ++number)
+      round_.revalue(district().routes[number]);
   }
 
   // A penalty rises while most rounds end with its fault, and falls back while few do.
@@ -183,9 +186,9 @@ class Rebuilder {
     Totals totals;
     totals.left_out = state_.waiting;
     state_.spare = -1, state_.faulty = 0;
-    for (int number = 0; number < district_.count; ++number) {
-      const Route& route = district_.routes[number];
-      if (district_.unused(route)) {
+    for (int number = 0; number < district().count; ++number) {
+      const Route& route = district().routes[number];
+      if (district().unused(route)) {
         state_.spare = number;
         continue;
       }
@@ -197,18 +200,18 @@ class Rebuilder {
       totals.makespan = greater<i64>(totals.makespan, lesser<i64>(finish, kHorizon));
     }
     // Segments that run side by side add up.
-    if (args_.fleet.trucks == 1 && district_.count > 1)
-      totals.makespan = lesser<i64>(totals.finishes / district_.count, kHorizon);
+    if (args_.fleet.trucks == 1 && district().count > 1)
+      totals.makespan = lesser<i64>(totals.finishes / district().count, kHorizon);
     return totals;
   }
 
   DEVICE int pick_seed() const {
     if (state_.tried >= 0 && round_.chance(0.5f)) return waiting_[state_.tried];
-    for (int tries = 64 * (args_.mending && district_.timed); tries; --tries) {
-      const int pair = round_.random(district_.customers);
-      if (district_.is_faulty(pair)) return pair;
+    for (int tries = 64 * (args_.mending && district().timed); tries; --tries) {
+      const int pair = round_.random(district().customers);
+      if (district().is_faulty(pair)) return pair;
     }
-    if (!state_.focused) return round_.random(district_.customers);
+    if (!state_.focused) return round_.random(district().customers);
     int seed = focus_[round_.chance(0.5f) ? state_.focused - 1 : round_.random(state_.focused)];
     for (int hops = 1 + round_.random(2); hops; --hops) {
       const int next = near_[seed * kNeighbours + round_.random(kNeighbours)];
@@ -235,7 +238,7 @@ class Rebuilder {
       // Drones stay free until the customers that need one are placed.
       const short pair = waiting_[state_.tried = -round - 2];
       const bool sparing =
-          !district_.customer(waiting_[0]).by_road && district_.customer(pair).by_road;
+          !district().customer(waiting_[0]).by_road && district().customer(pair).by_road;
       state_.queue[state_.pending++] = {0, pair, sparing};
       state_.wish.rent = tactics.rent, state_.wish.push_rent = tactics.push_rent;
       return;
@@ -243,7 +246,7 @@ class Rebuilder {
     if (args_.mending && state_.best < kIllegal) return;
     if (state_.waiting) state_.tried = round_.random(state_.waiting);
     const int seed = pick_seed();
-    const float spacing = args_.spacing[district_.nodes[seed]], done = 1.f * round / args_.rounds;
+    const float spacing = args_.spacing[district().nodes[seed]], done = 1.f * round / args_.rounds;
     const float root = args_.first_heat + (args_.last_heat - args_.first_heat) * done;
     state_.allowed = root * root * spacing * exponential();
 
@@ -277,7 +280,7 @@ class Rebuilder {
     wish.by_truck = wish.by_drone = 0;
     if (!state_.pending || hopeless()) return;
     const Pending next = state_.queue[--state_.pending];
-    const Customer& customer = district_.customer(next.pair);
+    const Customer& customer = district().customer(next.pair);
     wish.pair = next.pair, wish.by_truck = customer.by_road;
     wish.by_drone = customer.hover >= 0 && !next.by_truck_only;
     wish.only_route = customer.by_road ? state_.opening : -1;
@@ -285,7 +288,7 @@ class Rebuilder {
     wish.spare = state_.spare, wish.stops = args_.tactics.stops;
     wish.patience = args_.tactics.patience;
     const u64 bits = round_.word();
-    wish.first_depot = below(static_cast<u32>(bits >> 13), district_.count);
+    wish.first_depot = below(static_cast<u32>(bits >> 13), district().count);
     wish.skips = state_.blindness && wish.only_route < 0 ? bits : 0;
     for (int turn = 1; turn < state_.blindness; ++turn)
       wish.skips &= bits >> (turn * turn + 4 * turn) | bits << (64 - turn * turn - 4 * turn);
@@ -302,7 +305,7 @@ class Rebuilder {
     const bool gained = state_.tried >= 0 && state_.lost < 0;
     const bool accepted = !hopeless() && (gained || state_.change <= state_.allowed);
     // A route that has only moved to another truck keeps its value.
-    const bool moved = state_.spare >= 0 && !district_.unused(district_.routes[state_.spare]);
+    const bool moved = state_.spare >= 0 && !district().unused(district().routes[state_.spare]);
     const bool changed = state_.change != 0 || state_.tried >= 0 || moved;
     if (!accepted) {
       round_.undo();
@@ -317,7 +320,7 @@ class Rebuilder {
       if (round < 0 && round % 8 == -1) weigh();
       if (first_kept || (round >= args_.keeps_from && cost <= state_.best)) {
         state_.best = cost;
-        save_routes(district_, shares_, roster_.offset);
+        save_routes(district(), shares_, roster_.offset);
       }
     }
     state_.late_rounds += state_.faulty & 1, state_.heavy_rounds += state_.faulty >> 1;
@@ -328,7 +331,6 @@ class Rebuilder {
   const Shares shares_;
   const Roster roster_;
   const Round<Times> round_;
-  const Routes<Times>& district_;
   State& state_;
   short *const near_, *const waiting_, *const focus_;
 };

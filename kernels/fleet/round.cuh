@@ -33,6 +33,7 @@ struct State {
   int blindness;
   int late_rounds, heavy_rounds;
   int faulty;  // 1 for lateness, plus 2 for an overload
+  Launch launches[32];
   Change journal[2 * kMostRemoved + 4];
   Pending queue[kMostRemoved + 1];
   short touched_routes[2 * kMostRemoved + 4], stale_routes[2 * kMostRemoved + 4];

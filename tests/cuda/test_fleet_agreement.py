@@ -33,14 +33,14 @@ def test_any_mix_of_features_agrees(cuda):
     ] == []
 
 
-@pytest.mark.parametrize(("customers", "on_chip"), [(98, True), (99, False)])
+@pytest.mark.parametrize(("customers", "on_chip"), [(178, True), (179, False)])
 def test_it_agrees_on_the_chip_and_off_it_however_often_it_pauses(
     cuda, monkeypatch, customers, on_chip
 ):
     monkeypatch.setattr(pacing.Pacer, "_allowed", lambda *_: 150.0)
     instance, whole = uniform(customers, trucks=2, drones=2), replace(BRIEF_FLEET, most_whole=200)
     layout = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, whole).layout
-    assert layout.fits_on_chip == on_chip
+    assert layout.fits_on_chip(2 / 32) == on_chip
     assert agrees(instance, whole, replace(SETTINGS, effort=2))
 
 

@@ -12,9 +12,10 @@ from gpu_brkga.search.fleet.parameters import Parameters
 
 # As in kernels/fleet. Sizes count customers, and a segment's ends count as three.
 ENDS = 3
-_STATE_BYTES, _ROUTE_BYTES, _PAIR_BYTES = 1536, 96, 2 * 48 + 4
-# With more than this in shared memory, fewer than eight warps would fit on a multiprocessor.
-_MOST_ON_CHIP = 12 * 1024
+_STATE_BYTES, _ROUTE_BYTES, _PAIR_BYTES = 1792, 96, 2 * 48 + 4
+# Shared memory for a team, and for each of a device's teams if all are at work. It makes a team a
+# quarter quicker, which does not make up for having fewer at once.
+_MOST_ON_CHIP, _ON_CHIP_EACH = 20 * 1024, 3584
 _ROUTES_IN_A_DISTRICT = 3
 
 
@@ -59,6 +60,6 @@ class Layout:
             (self.largest_district * (NEIGHBOURS + 2) + 2) / 8
         )
 
-    @property
-    def fits_on_chip(self) -> bool:
-        return 4 * self.working_words <= _MOST_ON_CHIP
+    def fits_on_chip(self, busy: float) -> bool:
+        """While that share of the device's teams is at work."""
+        return 4 * self.working_words <= min(_MOST_ON_CHIP, _ON_CHIP_EACH / busy)

@@ -179,7 +179,8 @@ class Workshop:
         self._run_on_rows(
             "divide", **shared, clocks=children.clocks, longest=layout.longest_segment
         )
-        on_chip = layout.working_words * (layout.fits_on_chip and fleet.device.lanes > 1)
+        fits = fleet.device.lanes > 1 and layout.fits_on_chip(self._slots / fleet.device.teams)
+        on_chip = layout.working_words * fits
         work = (10 if layout.timed else 4) * annealing.rounds + layout.largest_district
         fleet.travel.run(
             Dispatch(
