@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ SHAPES = ("euclidean", "manhattan", "sphere")
 _BIASES = {"nearest": 0.5, "up": 1 - 2**-12, "above": 1.0}
 _CELLS_AT_ONCE = 1 << 20
 _MARKER_RATIO = 1000
+_COARSE_TICK = 16  # see kCoarseBits in kernels/memetic/increments.cuh
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,10 +57,22 @@ class TickProblem:
     rules: dict[str, int]
     has_drone: bool
     symmetric: bool
+    windows: Ints | None = None  # see `with_windows`
 
     @property
     def customers(self) -> int:
         return len(self.nodes) - 1
+
+
+def with_windows(problem: TickProblem, instance: Instance) -> TickProblem:
+    """So that the annealing keeps near them, as kernels/memetic/punctuality.cuh describes."""
+    hours, nodes = instance.hours, problem.nodes
+    # A leg includes the service at its end.
+    times = np.column_stack([hours.opens[nodes], hours.closes[nodes]])
+    times += instance.truck_service[nodes, None]
+    times[0] = 0, math.inf
+    coarse = np.clip(times * problem.scale / _COARSE_TICK, 0, np.iinfo(np.int32).max)
+    return replace(problem, windows=coarse.astype(np.int32))
 
 
 def in_ticks(

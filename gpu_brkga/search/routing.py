@@ -43,6 +43,9 @@ class DeviceProblem:
                 for name in ("near", "links", "spacing")
             },
             "hover": on_device(device, problem.hover),
+            "windows": None
+            if problem.windows is None
+            else on_device(device, problem.windows.view(np.uint8)),
             "rules": problem.rules,
             "truck_metric": getattr(problem.times, "truck_metric", unused),
             "drone_metric": getattr(problem.times, "drone_metric", unused),

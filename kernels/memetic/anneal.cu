@@ -6,6 +6,7 @@
 // A block anneals one stretch. In each stage of a round its threads share a list: a thread draws
 // one move, prices one, copies one position, or brings the labels after one joint up to date.
 #include "memetic/pricing.cuh"
+#include "memetic/punctuality.cuh"
 #include "memetic/region.cuh"
 #include "memetic/rounds.cuh"
 
@@ -98,7 +99,11 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
     for (int index = block.lane; index < drawn; index += block.size) {
       const Candidate& candidate = round.candidates[index];
       const int cost = pricing.cost(candidate.move, candidate.allowed);
-      if (cost <= candidate.allowed) round.accepted[block.claim(&tally.accepted)] = index;
+      if (cost > candidate.allowed) continue;
+      if (problem.windows &&
+          cost + loss_to_windows(problem, readings, candidate.move, cost) > candidate.allowed)
+        continue;
+      round.accepted[block.claim(&tally.accepted)] = index;
     }
     block.sync();
     const int accepted = tally.accepted;

@@ -15,6 +15,12 @@ struct alignas(16) Point {
   int toll;  // the truck's service time here, or kBarred
 };
 
+// In the annealing's coarse ticks. See memetic/punctuality.cuh.
+struct alignas(8) Window {
+  int opens;
+  int closes;
+};
+
 enum Shape : int { kEuclidean = 0, kManhattan = 1, kSphere = 2 };
 
 // ticks = int(distance * factor + bias) * unit, which covers TSPLIB's ways of rounding.
@@ -37,10 +43,11 @@ struct Rules {
 struct Problem {
   const int* table;  // [from][to]: the truck's time and, beside it if there is a drone, the drone's
   const Point* points;
-  const int* hover;    // the drone's service time at each node, or -1 where it may not serve
-  const int* near;     // kNear neighbours of each node, nearest first
-  const int* links;    // kLinks likely truck legs from each node, shortest first
-  const int* spacing;  // the typical truck time between nodes round each node
+  const int* hover;       // the drone's service time at each node, or -1 where it may not serve
+  const int* near;        // kNear neighbours of each node, nearest first
+  const int* links;       // kLinks likely truck legs from each node, shortest first
+  const int* spacing;     // the typical truck time between nodes round each node
+  const Window* windows;  // by node, or null
   Rules rules;
   Metric truck_metric;
   Metric drone_metric;

@@ -22,6 +22,7 @@ from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu
 from tests.fleet.cases import random_instance
 from tests.search.operations import argsort, awkward_keys, decode, generations, opened
+from tests.search.test_punctuality import annealed
 from tests.support import uniform
 
 TINY = Parameters(
@@ -93,6 +94,7 @@ def main(sanitizer, old="", new=""):
             )
             solve_request(instance, request)
         large_operations()
+        annealed("cuda", 40, punctual=True)
         settings = Settings(seed=1, population=3, effort=1)
         for instance in fleets():
             request = Request(

@@ -217,3 +217,15 @@ def test_a_teams_share_does_not_grow_with_the_instance():
     parameters = replace(BRIEF_FLEET, least_district=200)
     small, large = (prepared(uniform(size, drones=2), parameters).layout for size in (2000, 8000))
     assert large.words <= 1.1 * small.words and large.districts == 4 * small.districts
+
+
+def test_windows_drawn_round_a_good_plan_cost_next_to_nothing():
+    free = uniform(60, 3)
+    good = gb.solve(free, generations=5, seed=1)
+    order = [abs(customer) for customer in good.plan.tour]
+    length, windows = good.plan.makespan, [(0, None)] * 61
+    for at, customer in enumerate(order):
+        windows[customer] = (max(0, (at / 60 - 0.2) * length), (at / 60 + 0.2) * length)
+    bound = uniform(60, 3, windows=windows)
+    gb.check(bound, good.plan)
+    assert gb.solve(bound, generations=5, seed=1).plan.makespan < 1.01 * length

@@ -106,11 +106,17 @@ class Parameters:
             fitted = replace(fitted, fault_penalty=1.0 if figures["has_windows"] else 0.1)
         else:
             fitted = replace(usual, travel_weight=0.3 if trucks == 1 else 0.05 if drones else 0.02)
+        if count <= _FEW_CUSTOMERS and figures["by_cost"] and drones:
+            # A spacing is then much of the map, and flights differ by a small part of one.
+            tactics = replace(fitted.tactics, stop_rent=0.3)
+            fitted = replace(
+                fitted, tactics=tactics, first_heat=0.3, last_heat=0.005, child_heat=0.04
+            )
         if count <= _FEW_CUSTOMERS:
             # Many brief foundings find more than a few long ones.
             return replace(
                 fitted,
-                tactics=replace(fitted.tactics, opening=0.3, patience=8),
+                tactics=replace(fitted.tactics, opening=0.4, patience=8),
                 most_effort=14,
                 steps=3,
                 surviving=1.0,
@@ -119,12 +125,20 @@ class Parameters:
             return replace(
                 fitted,
                 tour_share=0.3,
-                returning_heat=0.25,
+                returning_heat=0.45,
                 founding_share=0.5,
                 child_heat=0.3,
                 tour_generations=4,
             )
-        if trucks == 1 and not (figures["by_cost"] or figures["has_windows"]):
+        if drones and figures["has_windows"]:
+            # Tours with one drone keep other times, so none join.
+            if trucks > 1 or count > usual.most_whole:
+                return fitted
+            # A lone truck laps its area. That shape sets while it is hot, and few founders find it.
+            return replace(
+                fitted, first_heat=4.0, last_heat=0.12, founding_share=0.8, effort_per_founder=12
+            )
+        if trucks == 1 and not figures["by_cost"] and not figures["has_windows"]:
             # The tours give the route its shape, and long chains then gain the most.
             tactics = replace(fitted.tactics, reshaping=0.4)
             return replace(

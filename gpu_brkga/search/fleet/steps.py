@@ -134,12 +134,13 @@ class FleetSearch:
         return population.commit()
 
     def _join(self, number: int, step: int, *, returning: bool) -> None:
-        """The newcomers are mended, and the best take the places of the worst founders."""
+        """The newcomers are mended, and the best take the places of worse founders."""
         assert self._starts.from_tours
         population, breeding, children = self.population, self._breeding, self._workshop.children
         device, rows = self._fleet.device, breeding.new_count
         seed = (breeding.seed + number + (breeding.island << 20)) % 2**64
         ranking = device.download(population.ranking).tolist()
+        standing = device.download(population.costs)
         leader = device.download(population.keys[ranking[0]]) if returning else None
         newcomers = self._starts.from_tours(seed, self._effort // len(self._joinings), leader)
         worst = [row for row in ranking[::-1] if row >= self._elites]
@@ -160,8 +161,9 @@ class FleetSearch:
             mended += zip(device.download(costs).tolist(), device.download(keys), strict=True)
         mended.sort(key=lambda pair: pair[0])
         keys, costs = population.redraft()
-        for row, (_, newcomer) in zip(worst[: math.ceil(rows / 2)], mended, strict=False):
-            population.assign(keys[row : row + 1], newcomer)
+        for row, (cost, newcomer) in zip(worst[: math.ceil(rows / 2)], mended, strict=False):
+            if cost < standing[row]:
+                population.assign(keys[row : row + 1], newcomer)
         children.read(keys[self._elites :], costs[self._elites :])
         population.commit()
 

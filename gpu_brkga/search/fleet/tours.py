@@ -12,7 +12,7 @@ from gpu_brkga.model.assignment import assign
 from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.numbering import customers_of
-from gpu_brkga.prepare.ticks import Watch
+from gpu_brkga.prepare.ticks import Watch, with_windows
 from gpu_brkga.search.fleet.cutting import Cutter
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.events import ARRIVE, END, LAUNCH, RECOVER, Event, Events
@@ -42,6 +42,8 @@ class Tours:
         algorithm = MemeticAlgorithm.prepared(
             relaxed, encoding.genome.nodes, settings, watch, None, None
         )
+        if instance.windows and encoding.genome.count <= parameters.most_whole:
+            algorithm = replace(algorithm, problem=with_windows(algorithm.problem, instance))
         return cls(encoding, relaxed, algorithm, parameters)
 
     def founders(
