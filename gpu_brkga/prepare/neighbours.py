@@ -18,7 +18,8 @@ from gpu_brkga.prepare.ticks import (
 NEAR = 10
 LINKS = 8
 
-# Up to this size, links are chosen by alpha-nearness, which takes quadratic work.
+# Up to this size, links are chosen by alpha-nearness, which takes quadratic work. With a drone
+# they only give the annealing its start, and the nearest will do.
 _MOST_NODES_FOR_ALPHA = 1100
 _NEAREST_LINKS = 3
 # How many nearest nodes are searched for one in each quadrant.
@@ -87,7 +88,7 @@ def _from_all_pairs(problem: TickProblem, watch: Watch) -> tuple[np.ndarray, np.
         itself = (rows[:, None] == nodes) << 40
         closeness = _closeness(problem, rows[:, None], nodes) + itself
         near.append(_least(closeness, NEAR))
-        if problem.symmetric and len(rows) == len(nodes) > LINKS:
+        if problem.symmetric and len(rows) == len(nodes) > LINKS and not problem.has_drone:
             merit = _alpha(closeness) * 4 + closeness // 4 + itself
             np.put_along_axis(merit, near[-1][:, :_NEAREST_LINKS], -1, axis=1)
         else:

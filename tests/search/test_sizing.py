@@ -47,4 +47,4 @@ def test_a_generous_time_limit_does_not_swell_the_population():
 )
 def test_few_threads_with_little_time_share_one_long_founder(threads, seconds, shared):
     options = {"generations": 0, "backend": "cpu", "threads": threads, "time_limit": seconds}
-    assert (gb.solve(uniform(3000), **options).run["population"] == 2) == shared
+    assert (gb.solve(uniform(4000), **options).run["population"] == 2) == shared

@@ -21,6 +21,8 @@ from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.settings import Settings
 
 MOST_TOURS = 8
+# Above this many customers, a few long annealings do better than more of them.
+_MOST_FOR_MANY_TOURS = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +53,7 @@ class Tours:
     ) -> list[Keys]:
         """`moves` per customer are for all the tours together, of which `teams` are wanted."""
         algorithm, genome = self.algorithm, self.encoding.genome
-        whole = genome.count <= algorithm.parameters.shared_founder
+        whole = genome.count <= _MOST_FOR_MANY_TOURS
         count = min(MOST_TOURS, max(teams, round(math.sqrt(moves / 100) * whole)))
         effort = max(20, round(moves / count))
         settings = Settings(
