@@ -14,6 +14,7 @@ from gpu_brkga.engine.population import Array
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.random_stops import random_stops
+from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Workshop
@@ -21,10 +22,9 @@ from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.numpy.decoders import makespans, orders_of
-from gpu_brkga.search.numpy.population import row_blocks
+from gpu_brkga.search.numpy.host_population import row_blocks
 from gpu_brkga.search.plain.algorithm import PlainAlgorithm
 from gpu_brkga.search.presets import algorithm_for, encoding_for, with_preset
-from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.settings import Settings
 
 STAGES = ("generation", "breed", "sort", "greedy", "split", "rank", "shorten", "anneal", "rebuild")

@@ -11,8 +11,8 @@ from gpu_brkga.formats.tables.opening import frame_table, tables_of
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.formats.tables.wishes import Wishes
-from gpu_brkga.formats.times.finding import choose_table, names_in, times_in_json, times_in_table
-from gpu_brkga.formats.times.legs import find_leg_header
+from gpu_brkga.formats.times.forms import choose_table, names_in, times_in_json, times_in_table
+from gpu_brkga.formats.times.leg_rows import find_leg_header
 from gpu_brkga.formats.times.services import read_answer
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.travel import MatrixTimes

@@ -47,6 +47,7 @@ class FleetProblem:
     customers: NDArray[Any]  # of CUSTOMER, by node
     figures: dict[str, Any]  # the rest of the kernels' `Fleet`
     cost_scale: float  # a legal plan's cost for each unit of its objective
+    tight_windows: bool  # whether they decide the shape of the routes
 
     @property
     def count(self) -> int:
@@ -62,7 +63,9 @@ def fleet_in_ticks(
 ) -> FleetProblem:
     """`nodes` are the depot, the customers, and then the end if that is another stop."""
     fleet, rules, hours = instance.fleet, instance.rules, instance.hours
-    scale, count = _scale_for(instance, nodes), instance.customers
+    longest = _longest(instance)
+    tour = float(np.minimum(instance.truck.between(nodes, np.roll(nodes, -1)), longest).sum())
+    scale, count = _scale_for(instance, len(nodes), longest, tour), instance.customers
 
     def up(times: Any) -> Any:
         return np.ceil(np.minimum(times * scale, HORIZON) - _NOISE).astype(np.int32)
@@ -121,21 +124,30 @@ def fleet_in_ticks(
         ("drive_limit", "flight_limit", "overhead", "free_launch", "same_stop"), 0
     )
     travel = TickProblem(nodes, scale, times, unused, unused > 0, no_rules, has_drone, False)
-    return FleetProblem(travel, customers, figures, scale * (rate if by_cost else 1 << TIE_BITS))
+    cost_scale = scale * (rate if by_cost else 1 << TIE_BITS)
+    return FleetProblem(travel, customers, figures, cost_scale, _tight(instance, tour, trucks))
+
+
+def _tight(instance: Instance, tour: float, trucks: int) -> bool:
+    """Whether over a tenth of the windows rule out a quarter of the time on the road."""
+    if instance.windows is None:
+        return False
+    # Drones and a better order spare about half of the rough tour.
+    day = (tour + instance.truck_service.sum()) / 2 / trucks
+    opens, closes = instance.hours.opens, instance.hours.closes
+    return bool((np.minimum(closes, day) - opens < 0.75 * day).mean() > 0.1)
 
 
 def _longest(instance: Instance) -> float:
     return max(longest_leg(times) for times in (instance.truck, instance.drone) if times)
 
 
-def _scale_for(instance: Instance, nodes: NDArray[np.intp]) -> float:
-    longest, rules = _longest(instance), instance.rules
-    tour = np.minimum(instance.truck.between(nodes, np.roll(nodes, -1)), longest).sum()
-    legs = len(nodes) * longest * 2
+def _scale_for(instance: Instance, nodes: int, longest: float, tour: float) -> float:
+    legs = nodes * longest * 2
     if on_the_road(instance).all():
         legs = min(legs, _MOST_TOURS * tour + 4 * longest)
     serving = instance.truck_service.sum() + instance.drone_service.sum()
-    bound = instance.hours.opens.max() + legs + serving + rules.overhead * len(nodes)
+    bound = instance.hours.opens.max() + legs + serving + instance.rules.overhead * nodes
     bound = min(bound, max(instance.shift, longest / 2)) * 1.01
     if not bound:
         return 1.0

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_brkga.model.travel import Floats
-from gpu_brkga.report.layout import layout_of
+from gpu_brkga.report.placement import layout_of
 from gpu_brkga.report.subject import DEPOT_COLOUR, ZONE_COLOUR, Subject
 
 _WIDTH, _HEIGHT, _MARGIN = 960, 720, 40

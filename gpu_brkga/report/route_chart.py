@@ -11,7 +11,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from gpu_brkga.model.access import DRONE_ONLY
-from gpu_brkga.report.layout import Layout, layout_of
+from gpu_brkga.report.placement import Layout, layout_of
 from gpu_brkga.report.subject import DEPOT_COLOUR, ZONE_COLOUR, Subject
 
 _MOST_NAMED, _LONGEST_NAME = 40, 28

@@ -2,13 +2,15 @@
 
 from gpu_brkga.engine.stopping import Clock
 
-# It skips ahead rather than take more than this share of the time that is left.
-_LATEST = 0.97
+# An annealing that is slower than planned may take this share of the later generations' time. The
+# first of those gain the most, so it skips ahead rather than take more.
+_OVERRUN = 0.65
 
 
 class Hurry:
-    def __init__(self, clock: Clock, steps: int) -> None:
-        self._clock, self._steps = clock, steps
+    def __init__(self, clock: Clock, steps: int, share: float) -> None:
+        """`share` of the time limit is planned for the annealing."""
+        self._clock, self._steps, self._latest = clock, steps, share + _OVERRUN * (1 - share)
         # When, and at which step, this process took up the annealing; when its last step began.
         self._began: tuple[float, int, float] | None = None
 
@@ -24,6 +26,6 @@ class Hurry:
         began, first, before = self._began or (now, due, now)
         self._began = (began, first, now)
         # The share of the time that will be gone after a step as long as the last.
-        used = (2 * now - before - began) / max(_LATEST * (self._clock.limit - began), 1e-9)
+        used = (2 * now - before - began) / max(self._latest * (self._clock.limit - began), 1e-9)
         # Hot steps are the slow ones, so the first may fall behind an even pace.
         return min(self._steps - 1, max(due, first + int(used**2 * (self._steps - first)) - 1))

@@ -14,7 +14,7 @@ from gpu_brkga.engine.evolution import Callback, Lineage, Observers, Snapshot, S
 from gpu_brkga.engine.population import WORST_COST, Array
 from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.errors import InputError, Interrupted
-from gpu_brkga.search.plain.custom import argsort, open_search
+from gpu_brkga.search.plain.own_decoder import argsort, open_search
 from gpu_brkga.search.presets import with_default_limits
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.checkpointing import Checkpointing, CheckpointStore

@@ -13,7 +13,7 @@ from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.prepare import fleet_ticks, ticks
-from gpu_brkga.search import routing, sorting
+from gpu_brkga.search import device_problem, sorting
 from gpu_brkga.search.fleet import layout
 from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.settings import Settings
@@ -76,7 +76,7 @@ def large_operations():
     device = opened("cuda")
     argsort(device, awkward_keys(3, 257)[:1])
     generations(device, 257, 1)
-    routing.LONGEST_SECTION = 40
+    device_problem.LONGEST_SECTION = 40
     decode(device, uniform(100), [range(1, 101)], "split")
 
 

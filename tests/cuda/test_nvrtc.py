@@ -70,7 +70,7 @@ def test_python_and_the_kernels_agree_on_their_constants():
     from gpu_brkga.devices.sources import inlined
     from gpu_brkga.model import assignment
     from gpu_brkga.prepare import neighbours, ticks
-    from gpu_brkga.search.population import MERGED_RUNS
+    from gpu_brkga.search.device_population import MERGED_RUNS
 
     claims = {
         "kWarpsPerBlock": build.WARPS_PER_BLOCK,

@@ -229,3 +229,14 @@ def test_windows_drawn_round_a_good_plan_cost_next_to_nothing():
     bound = uniform(60, 3, windows=windows)
     gb.check(bound, good.plan)
     assert gb.solve(bound, generations=5, seed=1).plan.makespan < 1.01 * length
+
+
+@pytest.mark.parametrize(
+    ("closes", "count", "tight"), [(100, 15, True), (100, 2, False), (900, 30, False)]
+)
+def test_only_many_narrow_windows_count_as_tight(closes, count, tight):
+    windows = [(0, None)] * (31 - count) + [(10, closes)] * count
+    encoding = FleetEncoding.of(uniform(30, drones=2, windows=windows))
+    assert (
+        FleetAlgorithm.prepared(encoding, lambda: None, None, None).problem.tight_windows == tight
+    )

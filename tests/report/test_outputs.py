@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpu_brkga as gb
-from gpu_brkga.report.layout import layout_of
+from gpu_brkga.report.placement import layout_of
 from tests.support import EXAMPLE, uniform
 
 NAMES = ["<script>alert(1)</script>", "=SUM(A1)", "$x_1$", '{{ 7*7 }} `a` \\ "&']

@@ -6,10 +6,10 @@ import pytest
 import gpu_brkga as gb
 from gpu_brkga.devices.device import on_device
 from gpu_brkga.prepare.ticks import in_ticks
+from gpu_brkga.search.device_problem import DeviceProblem
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.memetic.parameters import Parameters
-from gpu_brkga.search.routing import DeviceProblem
 from tests.search.operations import opened
 
 NODES = 60

@@ -11,7 +11,7 @@ from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.model.assignment import assign
 from gpu_brkga.prepare import ticks
 from gpu_brkga.search.numpy.philox import philox
-from gpu_brkga.search.plain.custom import open_population
+from gpu_brkga.search.plain.own_decoder import open_population
 from tests.oracle import RULES, cases
 from tests.search.operations import argsort, awkward_keys, decode, generations, opened
 from tests.support import HOST_BACKENDS, uniform

@@ -9,8 +9,8 @@ import numpy as np
 from gpu_brkga.formats.tables.numbers import is_number
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.wishes import Wishes
-from gpu_brkga.formats.times.cells import TimeCells, is_time, names_distances
 from gpu_brkga.formats.times.labels import Label, Matcher
+from gpu_brkga.formats.times.time_cells import TimeCells, is_time, names_distances
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.origin import warning
 from gpu_brkga.model.time_doubts import empty_triangle

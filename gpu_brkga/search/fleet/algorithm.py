@@ -16,6 +16,8 @@ from gpu_brkga.prepare.fleet_neighbours import Neighbourhoods, neighbourhoods
 from gpu_brkga.prepare.fleet_ticks import FleetProblem, fleet_in_ticks
 from gpu_brkga.prepare.ticks import Watch
 from gpu_brkga.search.algorithm import ALONE, Share
+from gpu_brkga.search.device_population import DevicePopulation
+from gpu_brkga.search.device_problem import times_of
 from gpu_brkga.search.fleet import sizing
 from gpu_brkga.search.fleet.cutting import on_time
 from gpu_brkga.search.fleet.encoding import FleetEncoding
@@ -25,8 +27,6 @@ from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.steps import FleetSearch, Starts
 from gpu_brkga.search.fleet.tours import MOST_TOURS, Tours
 from gpu_brkga.search.memory import largest_population, require_fit
-from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import times_of
 from gpu_brkga.search.settings import Settings
 
 # In the unit of `Dispatch.work`.

@@ -25,7 +25,7 @@ from gpu_brkga.search.fleet.events import (
     Genome,
 )
 from gpu_brkga.search.fleet.numpy_costs import Costs, Tally
-from gpu_brkga.search.numpy.population import NumpyPopulation
+from gpu_brkga.search.numpy.host_population import NumpyPopulation
 
 MOST_CUSTOMERS = 200
 POPULATION = 4

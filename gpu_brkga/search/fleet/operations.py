@@ -10,10 +10,10 @@ from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
 from gpu_brkga.prepare.fleet_neighbours import NEIGHBOURS, Neighbourhoods
 from gpu_brkga.prepare.fleet_ticks import ILLEGAL, FleetProblem
+from gpu_brkga.search.device_problem import DeviceProblem
 from gpu_brkga.search.fleet.layout import ENDS, Layout
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.memetic.local_search import Seed, for_pass
-from gpu_brkga.search.routing import DeviceProblem
 from gpu_brkga.search.sorting import KeySorter
 
 KERNELS = ("cross_routes", "decode_fleet", "divide", "join", "rebuild", "write_keys")

@@ -95,6 +95,9 @@ class Parameters:
     def mean_heat(self) -> float:
         return (self.first_heat * self.last_heat) ** 0.5
 
+    def founding_share_for(self, districts: int) -> float:
+        return self.founding_share if districts == 1 else self.long_founding_share
+
     @classmethod
     def fitted(cls, problem: FleetProblem) -> "Parameters":
         figures, usual = problem.figures, cls()
@@ -130,7 +133,7 @@ class Parameters:
                 child_heat=0.3,
                 tour_generations=4,
             )
-        if drones and figures["has_windows"]:
+        if drones and problem.tight_windows:
             # Tours with one drone keep other times, so none join.
             if trucks > 1 or count > usual.most_whole:
                 return fitted
@@ -138,7 +141,7 @@ class Parameters:
             return replace(
                 fitted, first_heat=4.0, last_heat=0.12, founding_share=0.8, effort_per_founder=12
             )
-        if trucks == 1 and not figures["by_cost"] and not figures["has_windows"]:
+        if trucks == 1 and not figures["by_cost"] and not problem.tight_windows:
             # The tours give the route its shape, and long chains then gain the most.
             tactics = replace(fitted.tactics, reshaping=0.4)
             return replace(

@@ -40,10 +40,7 @@ def sized(
     )
     most_effort, affordable = parameters.most_effort * customers, None
     if budget and not (settings.population and settings.effort):
-        share = (
-            parameters.founding_share if layout.districts == 1 else parameters.long_founding_share
-        )
-        share *= 1 - parameters.tour_share
+        share = parameters.founding_share_for(layout.districts) * (1 - parameters.tour_share)
         affordable = share * budget(min(at_once, settings.population or room, room)) / customers
         each = math.sqrt(affordable / at_once / parameters.effort_per_founder)
         each = min(each, _MOST_FOUNDERS / at_once, affordable / (settings.effort or 1))

@@ -15,10 +15,10 @@ import numpy as np
 from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Keys
 from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.search.device_population import DevicePopulation
 from gpu_brkga.search.fleet.layout import Layout
 from gpu_brkga.search.fleet.operations import Annealing, DeviceFleet, Plans, Workshop
 from gpu_brkga.search.hurrying import Hurry
-from gpu_brkga.search.population import DevicePopulation
 
 # The most effort in a step, which is what an interrupt can lose; and where each step divides anew.
 _EFFORT_PER_STEP, _EFFORT_PER_DIVISION = 500, 25
@@ -62,7 +62,9 @@ class FleetSearch:
         self._joinings = [max(1, int(self._parameters.joining * self._steps) * self._whole)]
         self._joinings += [self._steps - 1] * bool(self._parameters.returning_heat and self._whole)
         self._joinings *= starts.from_tours is not None
-        self._hurry = Hurry(clock, self._steps)
+        self._hurry = Hurry(
+            clock, self._steps, self._parameters.founding_share_for(layout.districts)
+        )
         # founded: the founding's steps so far. age: generations since. idle: those with no gain.
         self.memory = dict.fromkeys(("founded", "age", "idle", "hurried", "foundings"), 0)
         self.memory.update(leader=WORST_COST, joined=0)

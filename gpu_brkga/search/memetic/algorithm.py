@@ -17,6 +17,8 @@ from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.neighbours import Neighbours, find_neighbours
 from gpu_brkga.prepare.ticks import TickProblem, Watch, in_ticks
 from gpu_brkga.search.algorithm import ALONE, Share
+from gpu_brkga.search.device_population import DevicePopulation
+from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem, times_of
 from gpu_brkga.search.memetic import sizing
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
@@ -24,8 +26,6 @@ from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.memetic.speed import moves_per_second
 from gpu_brkga.search.memetic.steps import MemeticSearch
 from gpu_brkga.search.memory import largest_population, require_fit
-from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem, times_of
 from gpu_brkga.search.settings import Settings
 
 

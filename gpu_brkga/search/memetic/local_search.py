@@ -6,8 +6,8 @@ import numpy as np
 
 from gpu_brkga.devices.device import Dispatch, run_once
 from gpu_brkga.engine.population import Array
+from gpu_brkga.search.device_problem import DeviceProblem
 from gpu_brkga.search.memetic.decomposition import Decomposition, Decompositions
-from gpu_brkga.search.routing import DeviceProblem
 
 _TEMPERATURE_UNIT = 65536
 # A few counters of each team's.

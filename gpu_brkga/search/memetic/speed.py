@@ -5,10 +5,10 @@ import time
 import numpy as np
 
 from gpu_brkga.devices.device import on_device
+from gpu_brkga.search.device_problem import DeviceProblem
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.memetic.parameters import Parameters
-from gpu_brkga.search.routing import DeviceProblem
 
 # Each trial lasts about this share of the time limit, within these bounds in seconds.
 _SHARE, _SHORTEST, _LONGEST = 0.005, 0.002, 0.05

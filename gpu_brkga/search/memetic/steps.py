@@ -14,13 +14,13 @@ from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.population import WORST_COST, Array, Keys, keys_of
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.prepare.ticks import TickProblem
+from gpu_brkga.search.device_population import DevicePopulation
+from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.hurrying import Hurry
 from gpu_brkga.search.memetic.decomposition import Decompositions
 from gpu_brkga.search.memetic.founding import Founding
 from gpu_brkga.search.memetic.local_search import LocalSearch, Seed
 from gpu_brkga.search.memetic.parameters import Parameters
-from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.settings import Settings
 
 # Beyond this many customers a descent from random keys is too slow, and founders start from the
@@ -50,7 +50,8 @@ class MemeticSearch:
         self._decoder = DeviceDecoder(problem, settings.decoder, breeding.new_count)
         self._local_search = LocalSearch(problem, decompositions, self._decoder.orders)
         self._parents = device.empty((breeding.population + 1, customers + 2), np.int32)
-        self._hurry = Hurry(clock, self._founding.steps)
+        share = parameters.founding_share_for(customers, decompositions.cross.pieces)
+        self._hurry = Hurry(clock, self._founding.steps, share)
         # founded: the founding's steps so far. age: generations since. idle: those with no gain.
         self.memory = dict.fromkeys(("founded", "age", "idle", "hurried", "foundings"), 0)
         self.memory["leader"] = WORST_COST

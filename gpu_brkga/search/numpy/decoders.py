@@ -7,7 +7,7 @@ import numpy as np
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.prepare.legs import legs_between, legs_of, places_of
 from gpu_brkga.prepare.ticks import TickProblem
-from gpu_brkga.search.numpy.population import argsort, row_blocks
+from gpu_brkga.search.numpy.host_population import argsort, row_blocks
 
 # The split tries sorties over at most this many positions: all of them in a short order.
 LONGEST_SORTIE = 25

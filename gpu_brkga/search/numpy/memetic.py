@@ -13,8 +13,8 @@ from gpu_brkga.engine.population import Keys, keys_of
 from gpu_brkga.prepare.neighbours import Neighbours
 from gpu_brkga.prepare.ticks import TickProblem
 from gpu_brkga.search.numpy.decoders import LONGEST_SORTIE, makespans, orders_of
+from gpu_brkga.search.numpy.host_population import NumpyPopulation
 from gpu_brkga.search.numpy.moves import NumpyLocalSearch
-from gpu_brkga.search.numpy.population import NumpyPopulation
 
 # Beyond this many customers, a start from random keys cannot catch up.
 _MOST_FOR_MUTANTS = 30

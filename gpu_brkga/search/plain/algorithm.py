@@ -16,11 +16,11 @@ from gpu_brkga.errors import InputError
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.prepare.ticks import TickProblem, Watch, in_ticks
 from gpu_brkga.search.algorithm import ALONE, Share
+from gpu_brkga.search.device_population import DevicePopulation
+from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem, times_of
 from gpu_brkga.search.memory import require_fit
 from gpu_brkga.search.plain.parameters import PAPER_BREEDING
 from gpu_brkga.search.plain.steps import FusedSearch, PlainSearch
-from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem, times_of
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.search.sorting import KeySorter
 
@@ -95,7 +95,7 @@ class PlainAlgorithm:
         problem = self.problem
         if not runs_kernels(backend):
             from gpu_brkga.search.numpy.decoders import decode
-            from gpu_brkga.search.numpy.population import NumpyPopulation
+            from gpu_brkga.search.numpy.host_population import NumpyPopulation
 
             return PlainSearch(
                 NumpyPopulation(breeding, problem.customers, clock.watch),

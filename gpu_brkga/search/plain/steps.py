@@ -2,8 +2,8 @@
 
 from gpu_brkga.devices.device import Call
 from gpu_brkga.engine.population import Decode, Keys, Population
-from gpu_brkga.search.population import DevicePopulation
-from gpu_brkga.search.routing import DeviceDecoder, DeviceProblem
+from gpu_brkga.search.device_population import DevicePopulation
+from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem
 from gpu_brkga.search.sorting import KeySorter
 
 

@@ -8,10 +8,10 @@ from gpu_brkga.engine.breeding import Breeding
 from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.population import Array, Decode, Population
 from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.search.device_population import DevicePopulation
 from gpu_brkga.search.memory import require_fit
-from gpu_brkga.search.numpy import population as on_host
+from gpu_brkga.search.numpy import host_population as on_host
 from gpu_brkga.search.plain.steps import PlainSearch
-from gpu_brkga.search.population import DevicePopulation
 from gpu_brkga.search.sorting import KeySorter
 
 

@@ -10,11 +10,11 @@ from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.formats.tables.titles import words_of
 from gpu_brkga.formats.tables.wishes import TIME_UNITS, Wishes
-from gpu_brkga.formats.times.cells import is_time, names_distances, names_times
-from gpu_brkga.formats.times.legs import find_leg_header, names_in_legs, read_legs
+from gpu_brkga.formats.times.leg_rows import find_leg_header, names_in_legs, read_legs
 from gpu_brkga.formats.times.locations import places_in
 from gpu_brkga.formats.times.services import Answer
 from gpu_brkga.formats.times.square import headings_of, names_in_square, read_square
+from gpu_brkga.formats.times.time_cells import is_time, names_distances, names_times
 from gpu_brkga.model.instance import Instance
 from gpu_brkga.model.origin import listed, warning
 from gpu_brkga.model.travel import Floats, MatrixTimes
