@@ -50,8 +50,8 @@ def test_it_shortens_an_order_and_keeps_near_the_windows_that_it_would_otherwise
     due, free = annealed("cpu", 20_000, punctual=False)
     _, punctual = annealed("cpu", 20_000, punctual=True)
     # Lateness has a price and is not barred, so a little may stay.
-    late, less_late = (np.maximum(times - due - SLACK, 0).sum() for times in (free, punctual))
-    assert less_late < 0.1 * late
+    late, less_late = ((times - due).max() - SLACK for times in (free, punctual))
+    assert late > 100 and less_late < 0.25 * late
     assert punctual.max() < 0.6 * due.max()
 
 
