@@ -142,14 +142,14 @@ class Parameters:
                 fitted, first_heat=4.0, last_heat=0.12, founding_share=0.8, effort_per_founder=12
             )
         if trucks == 1 and not figures["by_cost"] and not problem.tight_windows:
-            # The tours give the route its shape, so what is left to gain is in far sorties.
+            # The tours give a route its usual shape. Far-flying drones need another, and heat.
             tactics = replace(fitted.tactics, reshaping=0.4, stops=14, patience=3, rent=0.06)
             return replace(
                 fitted,
                 tactics=tactics,
                 tour_share=0.1,
-                first_heat=1.2,
-                last_heat=0.03,
+                first_heat=2.0,
+                last_heat=0.045,
                 founding_share=0.75,
                 effort_per_founder=100,
             )
