@@ -32,7 +32,7 @@ from gpu_brkga.search.settings import Settings
 # In the unit of `Dispatch.work`.
 _ROUND_WORK = 10
 # Than a CPU thread, in simulation.
-_SLOWER_WARP = 35
+_SLOWER_WARP = 17
 
 
 @dataclass(frozen=True, eq=False, repr=False)
