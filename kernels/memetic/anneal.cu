@@ -36,7 +36,8 @@ constexpr int kNeighbours = 8;
 // Those are the dear ones, and when hot they only blur the prices of the others. So every other one
 // is dropped, the rest get a third of the temperature, and they yield to rivals.
 constexpr int kLocalWidth = 8, kLocalCooling = 3;
-// Most moves that cost nothing but rounding only slide a flown customer along its sortie. One in this many is made.
+// Most moves that cost nothing but rounding only slide a flown customer along its sortie. One in
+// this many is made.
 constexpr int kIdleMoves = 4;
 
 // All that a paused annealing keeps, besides its arrays.
@@ -101,7 +102,8 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
     for (int index = block.lane; index < drawn; index += block.size) {
       const Candidate& candidate = round.candidates[index];
       const int cost = pricing.cost(candidate.move, candidate.allowed);
-      if (cost > candidate.allowed || (cost >= -2 && cost <= 2 && candidate.priority / 2 % kIdleMoves)) continue;
+      const bool idle = cost >= -2 && cost <= 2;
+      if (cost > candidate.allowed || (idle && candidate.priority / 2 % kIdleMoves)) continue;
       if (problem.windows &&
           cost + loss_to_windows(problem, readings, candidate.move, cost) > candidate.allowed)
         continue;

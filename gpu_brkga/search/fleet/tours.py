@@ -28,9 +28,7 @@ _MOST_FOR_MANY_TOURS = 1000
 @dataclass(frozen=True, eq=False, repr=False)
 class Tours:
     encoding: FleetEncoding
-    relaxed: (
-        Instance  # one truck and one drone, with no limits; the annealing alone knows the windows
-    )
+    relaxed: Instance  # one truck and one drone, with no windows or limits
     algorithm: MemeticAlgorithm
     parameters: Parameters
 
