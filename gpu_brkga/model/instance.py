@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,28 +12,25 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_brkga.errors import InputError
 from gpu_brkga.model.access import ACCESS, TRUCK_ONLY
 from gpu_brkga.model.arrays import (
-    as_floats,
     holds_timedeltas,
     index_of,
     is_frame,
     titles_of,
 )
-from gpu_brkga.model.clock import Windows, clock_text, start_of
+from gpu_brkga.model.clock import Windows, clock_text
 from gpu_brkga.model.drone_options import with_profile, with_zones
 from gpu_brkga.model.fleet import Fleet
 from gpu_brkga.model.fleet_options import fleet_with, weights_of, windows_of
-from gpu_brkga.model.given import checked_points, matrix_times, seconds_each
+from gpu_brkga.model.given import checked_points, matrix_times
 from gpu_brkga.model.origin import Origin
 from gpu_brkga.model.profile import DroneProfile
-from gpu_brkga.model.review import notes_for, straight_lines
+from gpu_brkga.model.review import notes_for
 from gpu_brkga.model.rules import Rules
-from gpu_brkga.model.time_doubts import doubts_about
+from gpu_brkga.model.time_options import doubted, service_for, start_for, times_for
 from gpu_brkga.model.travel import (
-    LARGEST_VALUE,
     METRICS,
     CoordinateTimes,
     Floats,
-    MatrixTimes,
     Times,
 )
 from gpu_brkga.model.units import SI, Quantity, Units
@@ -168,7 +165,7 @@ class Instance:
         truck = matrix_times(truck_times, "truck", aliases, 1.0)
         units = Units(time=1.0 if holds_timedeltas(truck_times) else None)
         instance = assemble(truck, None, access, labels, name=name, units=units)
-        return replace(instance, truck=instance._doubted(truck, "truck")).with_options(
+        return replace(instance, truck=doubted(instance, truck, "truck")).with_options(
             drone_times=drone_times, **options
         )
 
@@ -238,7 +235,7 @@ class Instance:
         given = [flag_of(name) for name, value in for_drone.items() if value is not None]
         if given and no_drone:
             raise InputError(f"--no-drone contradicts {given[0]}")
-        drone = self._vehicle(self.drone, "drone", drone_speed, drone_times)
+        drone = times_for(self, self.drone, "drone", drone_speed, drone_times)
         if given and drone is None:
             raise InputError(f"{given[0]} needs a drone: give --drone-speed or --drone-times")
         changes: dict[str, Any] = {
@@ -248,14 +245,14 @@ class Instance:
         }
         changed = replace(
             self,
-            truck=self._vehicle(self.truck, "truck", truck_speed, truck_times) or self.truck,
+            truck=times_for(self, self.truck, "truck", truck_speed, truck_times) or self.truck,
             drone=None if no_drone else drone,
             rules=replace(self.rules, name=rules or self.rules.name, **changes),
-            truck_service=self._service(self.truck_service, "truck", truck_service),
-            drone_service=self._service(self.drone_service, "drone", drone_service),
+            truck_service=service_for(self, self.truck_service, "truck", truck_service),
+            drone_service=service_for(self, self.drone_service, "drone", drone_service),
             weights=self.weights if weights is None else weights_of(weights, len(self.access)),
             windows=self.windows if windows is None else windows_of(windows, self),
-            start=self.start if start is None else self._start(start),
+            start=self.start if start is None else start_for(self, start),
             profile=None if no_drone else self.profile,
         )
         changed = replace(changed, fleet=fleet_with(changed, asked))
@@ -323,52 +320,6 @@ class Instance:
     def __repr__(self) -> str:
         vehicles = f"{self.rules.name} rules" if self.drone else "no drone"
         return f"<Instance {self.name!r}: {self.customers} customers, {vehicles}>"
-
-    def _start(self, given: Any) -> float:
-        if self.units.time is None:
-            raise InputError("--start: this instance has no units, so it has no clock")
-        return start_of(given)
-
-    def _vehicle(
-        self, old: Times | None, vehicle: str, speed: Quantity | None, matrix: ArrayLike | None
-    ) -> Times | None:
-        if matrix is not None:
-            if speed is not None:
-                raise InputError(f"--{vehicle}-speed contradicts --{vehicle}-times")
-            aliases = [*self.origin.aliases.values(), self.labels]
-            times = matrix_times(matrix, vehicle, aliases, self.units.time, self.origin.depot_moved)
-            if len(times) != len(self.access):
-                raise InputError(
-                    f"{vehicle}_times has {len(times)} rows, but there are {len(self.access)} nodes"
-                )
-            return self._doubted(times, vehicle)
-        if speed is None:
-            return old
-        base = old or self.truck
-        if base.speed is None:
-            raise InputError(
-                f"--{vehicle}-speed needs distances, and this instance gives only times"
-            )
-        value = self.units.speed_of(speed, f"--{vehicle}-speed")
-        return replace(base, pace=base.pace * base.speed / value, speed=value)
-
-    def _doubted(self, times: MatrixTimes, vehicle: str) -> MatrixTimes:
-        place = partial(self.origin.place, self.labels)
-        doubts = doubts_about(times.matrix, vehicle, straight_lines(self), place)
-        return replace(times, remarks=(*times.remarks, *doubts))
-
-    def _service(self, old: Floats, vehicle: str, given: Quantity | ArrayLike | None) -> Floats:
-        if given is None:
-            return old
-        what = f"--{vehicle}-service"
-        times = as_floats(
-            self.units.duration_of(given, what) if isinstance(given, str) else given, what
-        )
-        if holds_timedeltas(given):
-            times /= seconds_each(self.units.time, what)
-        if times.shape not in ((), old.shape) or not ((times >= 0) & (times < LARGEST_VALUE)).all():
-            raise InputError(f"{what} must be one time, or one for each node, and not negative")
-        return np.concatenate([[0.0], np.broadcast_to(times, old.shape)[1:]])
 
 
 def assemble(
