@@ -134,8 +134,8 @@ def _tight(instance: Instance, tour: float, trucks: int) -> bool:
         return False
     # Drones and a better order spare about half of the rough tour.
     day = (tour + instance.truck_service.sum()) / 2 / trucks
-    opens, closes = instance.hours.opens, instance.hours.closes
-    return bool((np.minimum(closes, day) - opens < 0.75 * day).mean() > 0.1)
+    open_for = np.minimum(instance.hours.closes, day) - instance.hours.opens
+    return bool((open_for[instance.customer_nodes] < 0.75 * day).mean() > 0.1)
 
 
 def _longest(instance: Instance) -> float:

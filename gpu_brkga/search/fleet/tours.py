@@ -44,7 +44,9 @@ class Tours:
         algorithm = MemeticAlgorithm.prepared(
             relaxed, encoding.genome.nodes, settings, watch, None, None
         )
-        if instance.windows and encoding.genome.count <= parameters.most_whole:
+        # The annealing's one clock says little about several vehicles.
+        alone = instance.fleet.trucks == instance.fleet.drones == 1
+        if instance.windows and alone and encoding.genome.count <= parameters.most_whole:
             algorithm = replace(algorithm, problem=with_windows(algorithm.problem, instance))
         return cls(encoding, relaxed, algorithm, parameters)
 
