@@ -6,82 +6,11 @@
 #include <utility>
 #include <vector>
 
-#include "host/vectors.h"
+#include "host/bitonic.h"
 
 struct alignas(64) Line {
   int word[16];
 };
-
-template <int kMask, int... kLane>
-DEVICE Vector partners(Vector items, std::integer_sequence<int, kLane...>) {
-  return __builtin_shufflevector(items, items, (kLane ^ kMask)...);
-}
-
-DEVICE void put_in_order(Vector& low, Vector& high) {
-  const Vector least = low < high ? low : high;
-  high = low < high ? high : low;
-  low = least;
-}
-
-// Compares lane l with lane l ^ kMask, and leaves the smaller in the lower of the two.
-template <int kMask, int... kLane>
-DEVICE Vector compare_lanes(Vector low, std::integer_sequence<int, kLane...> lanes) {
-  Vector high = partners<kMask>(low, lanes);
-  put_in_order(low, high);
-  return __builtin_shufflevector(low, high, (kLane < (kLane ^ kMask) ? kLane : kLane + kWidth)...);
-}
-
-template <int kGap>
-DEVICE Vector merge_lanes(Vector items) {
-  if constexpr (kGap == 0)
-    return items;
-  else
-    return merge_lanes<kGap / 2>(compare_lanes<kGap>(items, Lanes{}));
-}
-
-template <int kRun>
-DEVICE Vector sort_lanes(Vector items) {
-  if constexpr (kRun == 1)
-    return items;
-  else
-    return merge_lanes<kRun / 4>(compare_lanes<kRun - 1>(sort_lanes<kRun / 2>(items), Lanes{}));
-}
-
-// The steps of gaps 2 x `gap` and `gap` in one pass, which halves the loads and stores.
-DEVICE void compare_two_gaps(Vector* items, int count, int gap) {
-  for (int first = 0; first + gap < count; first = ((first | 3 * gap) + 1) & ~(3 * gap)) {
-    Vector* quarter = items + first;
-    if (first + 3 * gap < count) {
-      Vector four[4] = {quarter[0], quarter[gap], quarter[2 * gap], quarter[3 * gap]};
-      put_in_order(four[0], four[2]);
-      put_in_order(four[1], four[3]);
-      put_in_order(four[0], four[1]);
-      put_in_order(four[2], four[3]);
-      for (int index = 0; index < 4; ++index) quarter[index * gap] = four[index];
-    } else {
-      if (first + 2 * gap < count) put_in_order(quarter[0], quarter[2 * gap]);
-      put_in_order(quarter[0], quarter[gap]);
-    }
-  }
-}
-
-inline void sort_vectors(Vector* items, int count) {
-  for (int index = 0; index < count; ++index) items[index] = sort_lanes<kWidth>(items[index]);
-  for (int half = 1; half < count; half *= 2) {
-    for (int middle = half; middle < count; middle += 2 * half) {
-      for (int step = 0; step < lesser(half, count - middle); ++step) {
-        Vector high = partners<kWidth - 1>(items[middle + step], Lanes{});
-        put_in_order(items[middle - 1 - step], high);
-        items[middle + step] = partners<kWidth - 1>(high, Lanes{});
-      }
-    }
-    int gap = half / 2;
-    for (; gap > 1; gap /= 4) compare_two_gaps(items, count, gap / 2);
-    for (int high = 1; gap && high < count; high += 2) put_in_order(items[high - 1], items[high]);
-    for (int index = 0; index < count; ++index)
-      items[index] = merge_lanes<kWidth / 2>(items[index]);
-  }
-}
 
 // Whether any of a vector's worth of words agrees with the next one above the index bits.
 DEVICE bool any_tie(const int* words, int index_mask) {
@@ -96,9 +25,10 @@ DEVICE bool any_tie(const int* words, int index_mask) {
 template <class Value, class Digest>
 DEVICE void argsort_by(const Value* values, int count, int base, int* order, Digest digest) {
   static thread_local std::vector<Line> lines;
-  if (static_cast<int>(lines.size()) <= count / 16) lines.resize(count / 16 + 1);
+  const int vectors = vectors_to_sort(count);
+  const std::size_t lines_needed = vectors * kWidth / 16 + 1;
+  if (lines.size() < lines_needed) lines.resize(lines_needed);
   int* words = reinterpret_cast<int*>(lines.data());
-  const int vectors = (count + kWidth - 1) / kWidth;
   const int index_mask = static_cast<int>(~0u >> leading_zeros(count | 1));
   INDEPENDENT
   for (int index = 0; index < count; ++index)
