@@ -52,6 +52,14 @@ struct Stream {
     bits = (bits ^ bits >> 27) * 0x94D049BB133111EBULL;
     return bits ^ bits >> 31;
   }
+
+  // Other draws, of 32 bits, which suit vectors: MurmurHash3's finaliser (Appleby, 2011).
+  DEVICE Draws narrow_at(Draws index) const {
+    Draws bits = static_cast<u32>(origin) + index * 0x9E3779B9u;
+    bits = (bits ^ bits >> 16) * 0x85EBCA6Bu + static_cast<u32>(origin >> 32);
+    bits = (bits ^ bits >> 13) * 0xC2B2AE35u;
+    return bits ^ bits >> 16;
+  }
 };
 
 DEVICE Stream open_stream(Seed seed, Purpose purpose, int item) {

@@ -25,6 +25,8 @@ DEVICE void exchange(T& left, T& right) {
   right = held;
 }
 
+DEVICE int look_up(const int* table, int index) { return table[index]; }
+
 // Every matrix is addressed through this, because row x width can pass 2^31.
 template <class T>
 DEVICE T* row_of(T* matrix, int row, int width) {

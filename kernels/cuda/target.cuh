@@ -8,6 +8,12 @@
 #define UNROLL _Pragma("unroll")
 // For a loop that runs only a few times, whose unrolling would just add tests.
 #define SHORT_LOOP _Pragma("unroll 1")
+// For a loop whose unrolling makes registers spill before sm_75.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 750
+#define CROWDED_LOOP SHORT_LOOP
+#else
+#define CROWDED_LOOP
+#endif
 #define INDEPENDENT
 
 #include "common/types.cuh"
@@ -30,6 +36,10 @@ DEVICE void prefetch(const float*, int) {}
 using Draws = u32;
 inline constexpr int kDrawsAtOnce = 1;
 DEVICE Draws draws_from(u32 first) { return first; }
+// A number for each of them, and a bit for each that meets a condition.
+using Ints = int;
+DEVICE int one_of(Ints numbers, int) { return numbers; }
+DEVICE u32 bits_where(bool yes) { return yes; }
 
 // A warp. All 32 lanes make every call; only sync() and any() order their memory accesses.
 // See Block for claim() and sum_before().

@@ -5,6 +5,7 @@
 #define DEVICE_CALL inline __attribute__((noinline))
 #define UNROLL _Pragma("GCC unroll 16")
 #define SHORT_LOOP
+#define CROWDED_LOOP
 // Promises that a loop's iterations do not depend on each other, so that it can be vectorised.
 #ifdef __clang__
 #define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")

@@ -28,6 +28,33 @@ DEVICE Draws draws_from(u32 first) {
   return draws + first;
 }
 
+// A number for each of them.
+typedef int Ints __attribute__((vector_size(4 * kWidth)));
+DEVICE int one_of(const Ints& numbers, int which) { return numbers[which]; }
+
+DEVICE Ints look_up(const int* table, Ints indices) {
+  Ints found;
+  UNROLL
+  for (int lane = 0; lane < kWidth; ++lane)
+    found[lane] = table[singly(static_cast<u32>(indices[lane]))];
+  return found;
+}
+
+// A bit for each lane in which a comparison holds.
+DEVICE u32 bits_where(Vector yes) {
+#if defined(__AVX512F__)
+  return _mm512_movepi32_mask(__m512i(yes));
+#elif defined(__AVX2__)
+  return _mm256_movemask_ps(__m256(yes));
+#elif defined(__SSE2__)
+  return _mm_movemask_ps(__m128(yes));
+#else
+  u32 bits = 0;
+  for (int lane = 0; lane < kWidth; ++lane) bits |= yes[lane] & 1u << lane;
+  return bits;
+#endif
+}
+
 typedef u64 Products __attribute__((vector_size(4 * kWidth)));
 
 // The whole products of `factor` and the low half of each lane.
@@ -57,16 +84,7 @@ DEVICE u32 positives(const int* values) {
   for (int first = 0; first < 32; first += kWidth) {
     Vector items;
     std::memcpy(&items, values + first, sizeof items);
-    const Vector signs = items > 0;
-#if defined(__AVX512F__)
-    bits |= static_cast<u32>(_mm512_movepi32_mask(__m512i(signs))) << first;
-#elif defined(__AVX2__)
-    bits |= static_cast<u32>(_mm256_movemask_ps(__m256(signs))) << first;
-#elif defined(__SSE2__)
-    bits |= static_cast<u32>(_mm_movemask_ps(__m128(signs))) << first;
-#else
-    for (int lane = 0; lane < kWidth; ++lane) bits |= signs[lane] & 1u << (first + lane);
-#endif
+    bits |= bits_where(items > 0) << first;
   }
   return bits;
 }

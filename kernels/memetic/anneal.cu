@@ -5,6 +5,7 @@
 // about as many accepted moves as the customers have room for.
 // A block anneals one stretch. In each stage of a round its threads share a list: a thread draws
 // one move, prices one, copies one position, or brings the labels after one joint up to date.
+// A CPU thread draws a vector of moves at once.
 #include "memetic/pricing.cuh"
 #include "memetic/punctuality.cuh"
 #include "memetic/region.cuh"
@@ -30,8 +31,6 @@ constexpr int kLongestDetour = 2, kLongestShortDetour = 8, kShortStretch = 128;
 // A round aims at one accepted move for this many customers.
 constexpr int kCustomersPerMove = 32;
 
-// Moves join a customer to one of this many neighbours.
-constexpr int kNeighbours = 8;
 // A move within this many positions is local: it changes the sorties rather than the tour's shape.
 // Those are the dear ones, and when hot they only blur the prices of the others. So every other one
 // is dropped, the rest get a third of the temperature, and they yield to rivals.
@@ -40,12 +39,37 @@ constexpr int kLocalWidth = 8, kLocalCooling = 3;
 // this many is made.
 constexpr int kIdleMoves = 4;
 
+// So many draws in a row are of one kind, which is a whole warp's or vector's.
+constexpr int kDrawsOfAKind = 32;
+
 // All that a paused annealing keeps, besides its arrays.
 struct Progress {
   int region_size;
   int drawn;
   int round_size;
 };
+
+// Calls use(draw, at, move, local) for each draw from `begin` to `end` that gives a move to try.
+template <class Use>
+DEVICE void for_each_drawn(Block block, const Problem& problem, const Arrangement& order,
+                           const int* region, int region_size, Stream stream, int begin, int end,
+                           Use use) {
+  for (int first = (begin / kDrawsAtOnce + block.lane) * kDrawsAtOnce; first < end;
+       first += block.size * kDrawsAtOnce) {
+    const Draws rolls = stream.narrow_at(draws_from(first));
+    const Ints draws = Ints(draws_from(first));
+    const Ints picks = Ints((rolls >> kRollBits) * region_size >> (32 - kRollBits));
+    const Ints ats = look_up(order.positions, look_up(region, picks));
+    const MoveKind kind = kind_at<4, 2, 1, 6>(first / kDrawsOfAKind);
+    const MoveOf<Ints> moves = order.draw(problem, kind, ats, Ints(rolls));
+    const auto local = moves.after - moves.before - 1 <= kLocalWidth;
+    const auto wanted = draws >= begin && draws < end && !(local && (draws & 1) != 0);
+    for (u32 rest = bits_where(moves.count != 0 && wanted); rest; rest &= rest - 1) {
+      const int which = lowest_bit(rest);
+      use(first + which, one_of(ats, which), one_of(moves, which), bits_where(local) >> which & 1);
+    }
+  }
+}
 
 template <class Times>
 DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
@@ -84,19 +108,17 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
     block.sync();
     const int temperature = cooling.at(progress.drawn);
     const int end = lesser(cooling.moves, progress.drawn + progress.round_size);
-    for (int draw = progress.drawn + block.lane; draw < end; draw += block.size) {
-      Bits bits{stream.at(draw)};
-      const int at = order.positions[region[bits.pick(progress.region_size)]];
+    const auto propose = [&](int draw, int at, const Move& move, bool local) {
       const int spacing = problem.spacing[order.nodes[at]] >> kCoarseBits;
-      const Move move = order.draw(problem, kind_at<4, 2, 1, 6>(draw / 32), at, kNeighbours, bits);
-      const bool local = move.after - move.before - 1 <= kLocalWidth;
-      if (!move.count || (local && draw % 2)) continue;
+      Bits bits{stream.at(draw)};
       const int allowed =
           tolerance(local ? temperature / kLocalCooling : temperature, spacing, bits);
       const int priority = draw - progress.drawn + local * args.most_draws;
       if (pricing.detour(move) <= allowed + detour * spacing)
         round.candidates[block.claim(&tally.drawn)] = Candidate{move, priority, allowed};
-    }
+    };
+    for_each_drawn(block, problem, order, region, progress.region_size, stream, progress.drawn, end,
+                   propose);
     block.sync();
     const int drawn = tally.drawn;
     for (int index = block.lane; index < drawn; index += block.size) {
@@ -124,8 +146,10 @@ DEVICE void anneal_stretch(Block block, const AnnealArgs& args, Job job) {
   }
   block.sync();
   if (block.lane == 0) *Arena(args.workspace, job).take<Progress>(1) = progress;
-  if (job.finishes())
-    store_stretch(block, stretch, order.nodes, stretch.within(args.results, problem));
+  if (!job.finishes()) return;
+  // Found anew, because keeping it through the rounds makes registers spill before sm_75.
+  const Stretch done = find_stretch(problem, args.decomposition, job.item);
+  store_stretch(block, done, order.nodes, done.within(args.results, problem));
 }
 
 ROUTING_KERNEL(BLOCK_KERNEL, anneal, AnnealArgs, anneal_stretch)

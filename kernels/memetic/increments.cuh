@@ -10,19 +10,27 @@ inline constexpr int kSpan = 16;
 // Times lose this many bits, so that 32 missing roads in a row still fit an int.
 inline constexpr int kCoarseBits = 4;
 // The `depth` of an increment whose leg is new, and which has yet to be worked out.
-inline constexpr u32 kUnknown = 31;
+inline constexpr int kUnknown = 31;
 
 struct alignas(16) Increment {
   int leg;     // the truck's time from the previous position
   int gain;    // how much more the sorties save up to here than up to there
   int saving;  // what flying the previous position can save at most
-  u32 node : 22;
-  u32 live : 5;   // how far back a customer may still gain from a later rendezvous
-  u32 depth : 5;  // how many earlier increments this one depends on
+  u32 fields;  // not bit-fields, whose narrow stores would stall a CPU's next load
+
+  DEVICE static u32 packed(int node, int live, int depth) {
+    return static_cast<u32>(node) << 10 | live << 5 | depth;
+  }
+  DEVICE int node() const { return fields >> 10; }
+  // How far back a customer may still gain from a later rendezvous.
+  DEVICE int live() const { return fields >> 5 & 31; }
+  // How many earlier increments this one depends on.
+  DEVICE int depth() const { return fields & 31; }
+  DEVICE void forget() { fields |= kUnknown; }
 };
 
 DEVICE Increment unknown_increment(int node) {
-  return {0, 0, kNoSaving, static_cast<u32>(node), 0, kUnknown};
+  return {0, 0, kNoSaving, Increment::packed(node, 0, kUnknown)};
 }
 
 // A problem's times and rules in coarse ticks.
@@ -34,15 +42,13 @@ class Coarse {
             static_cast<int>(lesser<i64>(problem.rules.drive_limit >> kCoarseBits, 0x7fffffff))),
         flight_limit(problem.rules.flight_limit >> kCoarseBits),
         overhead(problem.rules.overhead >> kCoarseBits),
-        problem_(problem),
+        hover_(problem.plain_hover ? nullptr : problem.hover),
         times_(problem, backward) {}
 
   DEVICE int truck(int from, int to) const { return times_.truck(from, to) >> kCoarseBits; }
   DEVICE int drone(int from, int to) const { return times_.drone(from, to) >> kCoarseBits; }
   // Negative where the drone may not serve.
-  DEVICE int hover(int customer) const {
-    return problem_.plain_hover ? 0 : problem_.hover[customer] >> kCoarseBits;
-  }
+  DEVICE int hover(int customer) const { return hover_ ? hover_[customer] >> kCoarseBits : 0; }
   // What flying `customer` between two nodes can save at most, given the time to drive through it.
   DEVICE int saving(int before, int customer, int after, int through) const {
     return hover(customer) < 0 ? kNoSaving : through - truck(before, after) - overhead;
@@ -51,7 +57,7 @@ class Coarse {
   const int drive_limit, flight_limit, overhead;
 
  private:
-  const Problem& problem_;
+  const int* hover_;
   const Times times_;
 };
 
@@ -99,7 +105,7 @@ DEVICE int best_flight(const Coarse<Times>& times, const AnyTrail& trail, Flown 
   SHORT_LOOP
   while (spared - flown.saving <= times.drive_limit) {
     const Increment launch = trail[back++];
-    const int flight = times.drone(launch.node, flown.node) + onward;
+    const int flight = times.drone(launch.node(), flown.node) + onward;
     const int total = gain + lesser(flown.saving, spared - flight);
     best = greater(best, flight <= times.flight_limit ? total : best);
     gain -= launch.gain;
@@ -114,12 +120,12 @@ DEVICE int best_flight(const Coarse<Times>& times, const AnyTrail& trail, Flown 
 // and `saving` is that of its last node.
 template <class AnyTrail, class Use>
 DEVICE void for_each_live(const AnyTrail& trail, int leg, int saving, Use use) {
-  const int count = lesser(static_cast<int>(trail[0].live) + 1, trail.depth);
+  const int count = lesser(trail[0].live() + 1, trail.depth);
   Flown flown{0, 0, saving, leg, 0};
   SHORT_LOOP
   for (; flown.back < count; ++flown.back) {
     const Increment at = trail[flown.back];
-    flown.node = at.node;
+    flown.node = at.node();
     flown.drive += at.leg;
     flown.gain -= at.gain;
     use(flown);
@@ -133,18 +139,17 @@ template <class Times, class AnyTrail>
 DEVICE Increment increment_for(const Coarse<Times>& times, const AnyTrail& trail, int node,
                                int least) {
   const Increment last = trail[0];
-  const int leg = times.truck(last.node, node);
+  const int leg = times.truck(last.node(), node);
   const int saving =
-      trail.depth ? times.saving(trail[1].node, last.node, node, last.leg + leg) : kNoSaving;
-  int best = least, live = 0, deepest = lesser(static_cast<int>(last.live) + 1, kSpan);
+      trail.depth ? times.saving(trail[1].node(), last.node(), node, last.leg + leg) : kNoSaving;
+  int best = least, live = 0, deepest = lesser(last.live() + 1, kSpan);
   for_each_live(trail, leg, saving, [&](const Flown& flown) {
     if (flown.gain + flown.saving <= best) return;
     best = best_flight(times, trail, flown, node, best, deepest);
     const bool in_range = flown.drive - times.overhead - flown.saving <= times.drive_limit;
     if (in_range && flown.gain + flown.saving > best) live = flown.back + 1;
   });
-  return {
-      leg, best, saving, static_cast<u32>(node), static_cast<u32>(live), static_cast<u32>(deepest)};
+  return {leg, best, saving, Increment::packed(node, live, deepest)};
 }
 
 // The greater of `best` and the gain of two trails joined end to end by a leg, with a sortie across
@@ -156,7 +161,7 @@ DEVICE int best_crossing(const Coarse<Times>& times, const NearTrail& near, cons
     for (int ahead = 0, unused = 0; ahead <= far.depth && flown.gain + flown.saving > best;
          ++ahead) {
       const Increment rendezvous = far[ahead];
-      best = best_flight(times, near, flown, rendezvous.node, best, unused);
+      best = best_flight(times, near, flown, rendezvous.node(), best, unused);
       flown.gain -= rendezvous.gain;
       flown.drive += rendezvous.leg;
     }

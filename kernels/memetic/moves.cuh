@@ -4,14 +4,18 @@
 #include "common/random.cuh"
 #include "memetic/stretch.cuh"
 
+// `Int` is int or, where a CPU draws many moves at once, a vector of them. A comparison of vectors
+// gives no 0 or 1, so here it only ever chooses.
+
 // Positions of the old order, read from `from` to `to`, which may be backward.
-struct Piece {
-  int from;
-  int to;
+template <class Int>
+struct PieceOf {
+  Int from;
+  Int to;
 
   DEVICE bool reversed() const { return to < from; }
-  DEVICE int low() const { return lesser(from, to); }
-  DEVICE int high() const { return greater(from, to); }
+  DEVICE Int low() const { return lesser(from, to); }
+  DEVICE Int high() const { return greater(from, to); }
   DEVICE int length() const { return (to < from ? from - to : to - from) + 1; }
   DEVICE int at(int index) const { return to < from ? from - index : from + index; }
 };
@@ -19,12 +23,27 @@ struct Piece {
 inline constexpr int kMostPieces = 3;
 
 // The new order is the old one up to `before`, the pieces, and the old one from `after` on.
-struct Move {
-  int count;  // of pieces; 0 means no move
-  int before;
-  int after;
-  Piece pieces[kMostPieces];
+template <class Int>
+struct MoveOf {
+  Int count;  // of pieces; 0 means no move
+  Int before;
+  Int after;
+  PieceOf<Int> pieces[kMostPieces];
 };
+
+using Piece = PieceOf<int>;
+using Move = MoveOf<int>;
+
+DEVICE Move one_of(const MoveOf<Ints>& moves, int which) {
+  Move move{
+      one_of(moves.count, which), one_of(moves.before, which), one_of(moves.after, which), {}};
+  UNROLL
+  for (int index = 0; index < kMostPieces; ++index) {
+    const PieceOf<Ints>& piece = moves.pieces[index];
+    move.pieces[index] = {one_of(piece.from, which), one_of(piece.to, which)};
+  }
+  return move;
+}
 
 DEVICE Move move_from(Team team, int lane, const Move& mine) {
   Move move{
@@ -38,46 +57,59 @@ DEVICE Move move_from(Team team, int lane, const Move& mine) {
 }
 
 // Cut c is the leg between positions c and c + 1.
-DEVICE Move reversal(int cut, int other_cut) {
-  const int low = lesser(cut, other_cut), high = greater(cut, other_cut);
-  return {high - low > 1, low, high + 1, {{high, low + 1}}};
+template <class Int>
+DEVICE MoveOf<Int> reversal(Int cut, Int other_cut) {
+  const Int low = lesser(cut, other_cut), high = greater(cut, other_cut);
+  return {high - low > 1 ? 1 : 0, low, high + 1, {{high, low + 1}}};
 }
 
 // Moves a run, read in the given direction, into a cut.
-DEVICE Move relocation(Piece run, int cut) {
-  const int low = lesser(run.from, run.to), high = greater(run.from, run.to);
-  if (cut < low - 1) return {2, cut, high + 1, {run, {cut + 1, low - 1}}};
-  return {cut > high ? 2 : 0, low - 1, cut + 1, {{high + 1, cut}, run}};
+template <class Int>
+DEVICE MoveOf<Int> relocation(PieceOf<Int> run, Int cut) {
+  const Int low = run.low(), high = run.high();
+  const auto earlier = cut < low - 1;
+  return {earlier || cut > high ? 2 : 0,
+          lesser(cut, low - 1),
+          greater(cut, high) + 1,
+          {{earlier ? run.from : high + 1, earlier ? run.to : cut},
+           {earlier ? cut + 1 : run.from, earlier ? low - 1 : run.to}}};
 }
 
-DEVICE Move swap_of(int one, int other) {
-  const int low = lesser(one, other), high = greater(one, other);
-  if (high - low < 3) return reversal(low - 1, high);
-  return {3, low - 1, high + 1, {{high, high}, {low + 1, high - 1}, {low, low}}};
+// With fewer than two customers between them, that is a reversal.
+template <class Int>
+DEVICE MoveOf<Int> swap_of(Int one, Int other) {
+  const Int low = lesser(one, other), high = greater(one, other);
+  const auto apart = high - low > 2;
+  return {apart ? 3 : (high > low ? 1 : 0),
+          low - 1,
+          high + 1,
+          {{high, apart ? high : low}, {low + 1, high - 1}, {low, low}}};
 }
 
 // The three-cut move that joins end 0 to end 1, 2 to 3 and 4 to 5, where the ends (5, 0), (1, 2)
 // and (3, 4) are the two sides of a cut. `sides` says which side ends 0, 1 and 3 are: 0 is the
 // lower.
-DEVICE Move three_cuts(int cut_a, int cut_b, int cut_c, int side_a, int side_b, int side_c) {
-  const int low = lesser(cut_a, lesser(cut_b, cut_c)), high = greater(cut_a, greater(cut_b, cut_c));
-  const int middle = cut_a + cut_b + cut_c - low - high;
-  if (low == middle || middle == high) return {};
+template <class Int>
+DEVICE MoveOf<Int> three_cuts(Int cut_a, Int cut_b, Int cut_c, Int side_a, Int side_b, Int side_c) {
+  const Int low = lesser(cut_a, lesser(cut_b, cut_c)), high = greater(cut_a, greater(cut_b, cut_c));
+  const Int middle = cut_a + cut_b + cut_c - low - high;
   // Number the six ends along the order; partners holds each one's new neighbour in four bits.
-  const int end_a = 2 * ((cut_a > low) + (cut_a > middle)) + side_a;
-  const int end_b = 2 * ((cut_b > low) + (cut_b > middle)) + side_b;
-  const int end_c = 2 * ((cut_c > low) + (cut_c > middle)) + side_c;
-  const auto join = [](int one, int other) { return one << 4 * other | other << 4 * one; };
-  const int partners = join(end_a, end_b) | join(end_b ^ 1, end_c) | join(end_c ^ 1, end_a ^ 1);
-  const int entry = partners & 7, exit = partners >> 20;
+  const auto number = [&](Int cut, Int side) {
+    return (cut > low ? 2 : 0) + (cut > middle ? 2 : 0) + side;
+  };
+  const Int end_a = number(cut_a, side_a), end_b = number(cut_b, side_b),
+            end_c = number(cut_c, side_c);
+  const auto join = [](Int one, Int other) { return one << 4 * other | other << 4 * one; };
+  const Int partners = join(end_a, end_b) | join(end_b ^ 1, end_c) | join(end_c ^ 1, end_a ^ 1);
+  const Int entry = partners & 7, exit = partners >> 20;
   // One tour remains only if the path enters one of the two pieces and leaves from the other.
-  if (entry == 5 || (entry < 3) == (exit < 3)) return {};
-  const auto position = [=](int end) {
+  const auto one_tour = entry != 5 && (entry < 3) != (exit < 3);
+  const auto position = [&](Int end) {
     return (end < 2 ? low : end < 4 ? middle : high) + (end & 1);
   };
-  const auto opposite = [](int end) { return ((end - 1) ^ 1) + 1; };
+  const auto opposite = [](Int end) { return ((end - 1) ^ 1) + 1; };
   return {
-      2,
+      low < middle && middle < high && one_tour ? 2 : 0,
       low,
       high + 1,
       {{position(entry), position(opposite(entry))}, {position(opposite(exit)), position(exit)}}};
@@ -93,47 +125,58 @@ DEVICE MoveKind kind_at(int turn) {
                                (at >= kOrOpts + kSwaps + kTwoOpts));
 }
 
+// How many random bits the draw of a move takes.
+inline constexpr int kRollBits = 15;
+
 // A stretch's order while it is being changed.
 struct Arrangement {
   Stretch stretch;
   int* nodes;      // by position
   int* positions;  // by tag
 
-  // The position of one of a node's `reach` nearest, most often a near one, or -1 if it is in
-  // another stretch.
-  DEVICE int neighbour(const Problem& problem, int node, int reach, Bits& bits) const {
-    const int roll = bits.take(6);
-    const int other = problem.near[node * kNear + roll * (roll + 32) * reach / (64 * 96)];
-    const int tag = stretch.tag_of(other);
-    if (other == 0 && stretch.whole && roll % 2) return stretch.length - 1;
-    return stretch.holds(tag) ? positions[tag] : -1;
+  // The position of a neighbour of the node at `at`, most often a near one, or -1 if it is in
+  // another stretch. `roll` is below 64.
+  template <class Int>
+  DEVICE Int neighbour(const Problem& problem, Int at, Int roll) const {
+    const Int rank = roll * (roll + 32) * kNear / (64 * 96);
+    const Int other = look_up(problem.near, look_up(nodes, at) * kNear + rank);
+    const Int tag = look_up(stretch.homes, other) - stretch.begin;
+    const auto held = tag >= 0 && tag < stretch.length;
+    const Int found = look_up(positions, held ? tag : 0);
+    // The depot is at both ends of a whole order.
+    const auto at_end = other == 0 && (roll & static_cast<int>(stretch.whole)) != 0;
+    return at_end ? stretch.length - 1 : held ? found : -1;
   }
 
   // Neighbouring draws should share their kind, so that lanes do not diverge.
-  DEVICE Move draw(const Problem& problem, MoveKind kind, int at, int reach, Bits& bits) const {
-    const int other = neighbour(problem, nodes[at], reach, bits);
-    if (other < 0) return {};
-    const int side = bits.take(1), other_side = bits.take(1);
-    Move move;
+  template <class Int>
+  DEVICE MoveOf<Int> draw(const Problem& problem, MoveKind kind, Int at, Int rolls) const {
+    const Int other = neighbour(problem, at, rolls & 63);
+    const Int side = rolls >> 6 & 1, other_side = rolls >> 7 & 1,
+              loose = other + 1 - 2 * other_side;
+    auto legal = other >= 0;
+    MoveOf<Int> move;
     if (kind == kShift) {
-      move = relocation({at, at}, other - other_side);
+      move = relocation<Int>({at, at}, other - other_side);
     } else if (kind == kOrOpt) {
-      const int roll = bits.take(4), extra = 1 + roll * roll / 40;
-      const int tip = side ? at + extra : at - extra;
-      move = relocation(other_side ? Piece{tip, at} : Piece{at, tip}, other - other_side);
+      const Int roll = rolls >> 8 & 15, extra = 1 + roll * roll / 40;
+      const Int tip = side != 0 ? at + extra : at - extra;
+      const auto turned = other_side != 0;
+      move = relocation<Int>({turned ? tip : at, turned ? at : tip}, other - other_side);
     } else if (kind == kSwap) {
-      move = swap_of(at, side ? other : other + 1 - 2 * other_side);
+      move = swap_of<Int>(at, side != 0 ? other : loose);
     } else if (kind == kTwoOpt) {
-      move = reversal(at - side, other - side);
+      move = reversal<Int>(at - side, other - side);
     } else {
-      const int loose = other + 1 - 2 * other_side;
-      if (!stretch.holds(loose)) return {};
-      const int third = neighbour(problem, nodes[loose], reach, bits), third_side = bits.take(1);
-      if (third < 0) return {};
-      move = three_cuts(at - side, other - other_side, third - third_side, side, other_side,
-                        third_side);
+      legal = legal && loose >= 0 && loose < stretch.length;
+      const Int third = neighbour<Int>(problem, legal ? loose : at, rolls >> 8 & 63);
+      const Int third_side = rolls >> 14 & 1;
+      legal = legal && third >= 0;
+      move = three_cuts<Int>(at - side, other - other_side, third - third_side, side, other_side,
+                             third_side);
     }
-    if (move.before < stretch.first - 1 || move.after > stretch.last + 1) move.count = 0;
+    legal = legal && move.before >= stretch.first - 1 && move.after <= stretch.last + 1;
+    move.count = legal ? move.count : 0;
     return move;
   }
 

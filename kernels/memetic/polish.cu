@@ -53,7 +53,8 @@ DEVICE void polish_stretch(Team team, const PolishArgs& args, Job job) {
     Bits bits{stream.at(mine)};
     const int at = stretch.first + bits.pick(movable);
     const int allowed = tolerance(args.cooling.at(mine), problem.spacing[order.nodes[at]], bits);
-    const Move move = order.draw(problem, kind_at<2, 4, 1, 4>(mine / 4), at, kNear, bits);
+    const Move move =
+        order.draw<int>(problem, kind_at<2, 4, 1, 4>(mine / 4), at, bits.take(kRollBits));
     const i64 cost = move.count && mine < args.cooling.moves
                          ? makespan_after<Times>(problem, order, move)
                          : kWorstCost;

@@ -64,9 +64,11 @@ class CutCosts {
     const int top = length_ - 1 - block.lane * each, bottom = greater(0, top - each);
     Sum sum = 0;
     if (block.size > 1) {
+      CROWDED_LOOP
       for (int at = top; at > bottom; --at) sum += term(at);
       sum = block.sum_before(sum);
     }
+    CROWDED_LOOP
     for (int at = top; at > bottom; --at) use(at, sum += term(at));
   }
 
@@ -86,15 +88,15 @@ class Pricing {
   // How much longer the new legs take the truck than the cut ones.
   DEVICE int detour(const Move& move) const {
     const Increment* order = readings_[0];
-    int node = order[move.before].node, change = -order[move.after].leg;
+    int node = order[move.before].node(), change = -order[move.after].leg;
     UNROLL
     for (int index = 0; index < kMostPieces; ++index) {
       if (index >= move.count) break;
       const Piece piece = move.pieces[index];
-      change += times_.truck(node, order[piece.from].node) - order[piece.low()].leg;
-      node = order[piece.to].node;
+      change += times_.truck(node, order[piece.from].node()) - order[piece.low()].leg;
+      node = order[piece.to].node();
     }
-    return change + times_.truck(node, order[move.after].node);
+    return change + times_.truck(node, order[move.after].node());
   }
 
   // The move's cost if that is at most `allowed`, and else anything more than that.
@@ -114,7 +116,7 @@ class Pricing {
         for (int step = 0; step < piece.length(); ++step) {
           const Increment old = readings_[0][piece.at(step)];
           bound -= old.leg - old.gain;
-          sketch = advance(sketch, old.node);
+          sketch = advance(sketch, old.node());
         }
       }
       joint.end = index;
@@ -159,13 +161,7 @@ class Pricing {
     int open = 0;
     for_each_live(trail, 0, kNoSaving,
                   [&](const Flown& flown) { open = greater(open, flown.gain + flown.saving); });
-    return {trail.depth ? static_cast<int>(trail[1].node) : -1,
-            static_cast<int>(last.node),
-            last.leg,
-            0,
-            -last.gain,
-            0,
-            open};
+    return {trail.depth ? trail[1].node() : -1, last.node(), last.leg, 0, -last.gain, 0, open};
   }
 
   DEVICE int saving_before(const Sketch& sketch, int leg, int node) const {
@@ -200,7 +196,7 @@ class Pricing {
       const Piece piece = move.pieces[index];
       for (int step = 0; step < piece.length(); ++step) {
         const Increment increment =
-            increment_for(times_, left, readings_[0][piece.at(step)].node, aboard(left));
+            increment_for(times_, left, readings_[0][piece.at(step)].node(), aboard(left));
         left.append(increment);
         gain += increment.gain;
       }

@@ -39,13 +39,13 @@ DEVICE i64 loss_to_windows(const Problem& problem, const Readings<Times>& readin
     if (at > move.before && at < move.after) {
       const Piece from = piece == 0 ? move.pieces[0] : piece == 1 ? move.pieces[1] : move.pieces[2];
       moved = order[from.at(step)];
-      moved.leg = times.truck(previous, moved.node);
+      moved.leg = times.truck(previous, moved.node());
       if (++step == from.length()) ++piece, step = 0;
     }
     const int old_step = old.leg - old.gain, new_step = moved.leg - moved.gain;
     owed += old_step - new_step;
-    before.visit(old.node, old_step);
-    after.visit(previous = moved.node, new_step + (at == move.after ? owed : 0));
+    before.visit(old.node(), old_step);
+    after.visit(previous = moved.node(), new_step + (at == move.after ? owed : 0));
   }
   return after.lost - before.lost;
 }

@@ -73,15 +73,15 @@ class Readings {
         if (!team.any(going)) break;
         if (!going) index = length;
         Increment increment = going ? row[index] : Increment{};
-        const bool unknown = increment.depth == kUnknown;
-        const bool stale = going && (unknown || follows_news ||
-                                     index - static_cast<int>(increment.depth) <= changed);
+        const bool unknown = increment.depth() == kUnknown;
+        const bool stale =
+            going && (unknown || follows_news || index - increment.depth() <= changed);
         if (stale) {
           const Increment old = increment;
           increment = increment_for(times, Trail{row + index - 1, lesser(index, kSpan) - 1},
-                                    old.node, index == first_leg ? -bonus : 0);
+                                    old.node(), index == first_leg ? -bonus : 0);
           changed = unknown || increment.gain != old.gain ? index : changed;
-          follows_news = increment.live != old.live;
+          follows_news = increment.live() != old.live();
         }
         team.sync();
         if (stale) row[index] = increment;

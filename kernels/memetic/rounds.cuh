@@ -97,10 +97,14 @@ class Round {
     for (int index = block.lane; index < count; index += block.size) {
       const Candidate mine = candidates[accepted[index]];
       bool free = true;
-      for (int rival = 0; rival < count && free; ++rival) {
+      for (int rival = 0; rival < count; ++rival) {
         const Candidate& other = candidates[accepted[rival]];
-        free =
-            other.priority >= mine.priority || !clash(mine.move, other.move, readings_.count == 2);
+        // Few rivals are both near and earlier. That is one branch, which a CPU can foresee.
+        const int overlap =
+            lesser(other.move.after - mine.move.before, mine.move.after - other.move.before);
+        if (lesser(overlap + kGuard, mine.priority - other.priority) <= 0) continue;
+        free = !clash(mine.move, other.move, readings_.count == 2);
+        if (!free) break;
       }
       if (free) chosen_[block.claim(&tally.chosen)] = accepted[index];
     }
@@ -122,29 +126,38 @@ class Round {
   }
 
   DEVICE void rearrange(Block block, const Move move) const {
-    const int length = readings_.length;
+    // A reading's mirror follows it in memory, and has the first position at `last`.
+    const int length = readings_.length, last = 2 * length - 1;
     for (int reading = 0; reading < readings_.count; reading += 2) {
+      const Increment* source = readings_[reading];
+      Increment* held = held_ + reading * length;
       for (int at = move.before + 1 + block.lane; at < move.after; at += block.size) {
-        held_[reading * length + at] = readings_[reading][at];
-        held_[(reading + 1) * length + at] = readings_[reading + 1][length - 1 - at];
+        const Increment forward = source[at], mirrored = source[last - at];
+        held[at] = forward;
+        held[length + at] = mirrored;
       }
     }
     block.sync();
-    int start = move.before + 1;
-    UNROLL
-    for (int index = 0; index < kMostPieces; ++index) {
-      if (index >= move.count) break;
-      const Piece piece = move.pieces[index];
-      const int turned = piece.reversed() ? readings_.reverse_of(0) : 0;
-      for (int step = block.lane; step < piece.length(); step += block.size) {
-        const int at = start + step, from = piece.at(step);
-        for (int reading = 0; reading < readings_.count; reading += 2) {
-          readings_[reading][at] = held_[(reading ^ turned) * length + from];
-          readings_[reading + 1][length - 1 - at] = held_[((reading + 1) ^ turned) * length + from];
+    for (int reading = 0; reading < readings_.count; reading += 2) {
+      Increment* target = readings_[reading];
+      int start = move.before + 1;
+      UNROLL
+      for (int index = 0; index < kMostPieces; ++index) {
+        if (index >= move.count) break;
+        const Piece piece = move.pieces[index];
+        const int turned = piece.reversed() ? readings_.reverse_of(reading) : reading;
+        const Increment *forward = held_ + turned * length,
+                        *mirrored = held_ + (turned ^ 1) * length;
+        const int way = piece.reversed() ? -1 : 1, count = piece.length();
+        for (int step = block.lane; step < count; step += block.size) {
+          const int at = start + step, from = piece.from + way * step;
+          const Increment one = forward[from], other = mirrored[from];
+          target[at] = one;
+          target[last - at] = other;
+          order_.place(at, one.node());
         }
-        order_.place(at, held_[from].node);
+        start += count;
       }
-      start += piece.length();
     }
     block.sync();
   }
@@ -166,7 +179,7 @@ class Round {
       for (int index = 0; index <= kMostPieces; ++index) {
         if (index > move.count) break;
         const int start = after_cut(reading, cuts[index]);
-        readings_[reading][start].depth = kUnknown;
+        readings_[reading][start].forget();
         // A sweep from a joint just before this one will pass here anyway.
         bool passed = false;
         for (const int other : cuts)

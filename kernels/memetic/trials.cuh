@@ -76,13 +76,13 @@ class Trials {
         const int previous = order[trial_.index_of(reading, index - 1)], place = place_of(node);
         const Increment* along = present_[reading] + present_.index_of(reading, place);
         const Increment* against = present_[reverse] + present_.index_of(reverse, place);
-        if (along[-1].node == previous)
+        if (along[-1].node() == previous)
           increment = *along;
-        else if (against[-1].node == previous)
+        else if (against[-1].node() == previous)
           increment = *against;
       }
       trial_[reading][index] = increment;
-      if (index && increment.depth == kUnknown) unknown_[team.claim(&count)] = index;
+      if (index && increment.depth() == kUnknown) unknown_[team.claim(&count)] = index;
     }
     team.sync();
     trial_.settle(team, count, [&](int sweep) { return Sweep{reading, unknown_[sweep]}; });

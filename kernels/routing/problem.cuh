@@ -73,7 +73,7 @@ class TableTimes {
  private:
   const int* truck_;
   const int* drone_;
-  int from_stride_, to_stride_;
+  u32 from_stride_, to_stride_;
 };
 
 DEVICE float distance_between(int shape, const Point& start, const Point& end) {

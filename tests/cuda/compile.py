@@ -11,6 +11,7 @@ from gpu_brkga.devices.sources import kernel_files
 ARCHITECTURES = {
     60: (64, 32, 64),
     61: (64, 32, 96),
+    70: (64, 32, 96),
     75: (32, 16, 64),
     80: (64, 32, 164),
     86: (48, 16, 100),

@@ -6,12 +6,17 @@ from hypothesis import given, settings
 
 import gpu_brkga as gb
 from gpu_brkga.devices.cpu.library import BUILD_VARIABLE, BUILDS, usable_builds
+from gpu_brkga.devices.selection import Choice
 from gpu_brkga.engine.breeding import Breeding
-from gpu_brkga.engine.stopping import Clock
+from gpu_brkga.engine.stopping import Clock, Stopping
 from gpu_brkga.model.assignment import assign
 from gpu_brkga.prepare import ticks
+from gpu_brkga.search.memetic.parameters import Parameters
 from gpu_brkga.search.numpy.philox import philox
 from gpu_brkga.search.plain.own_decoder import open_population
+from gpu_brkga.search.settings import Settings
+from gpu_brkga.solver.request import Request
+from gpu_brkga.solver.solving import solve_request
 from tests.oracle import RULES, cases
 from tests.search.operations import argsort, awkward_keys, decode, generations, opened
 from tests.support import HOST_BACKENDS, uniform
@@ -48,9 +53,28 @@ def test_a_generation_is_elites_then_biased_offspring_then_mutants(name):
 
 
 def test_every_build_sorts_as_numpy_does(build):
-    for genes in [*range(1, 70), 127, 128, 129, 255, 256, 257, 1023, 1024, 1025, 70_000]:
+    # Up to 390 keys, the widest vectors have a last tile of each height after 0, 1 and 2 others.
+    for genes in [*range(1, 390), 1023, 1024, 1025, 70_000]:
         keys = awkward_keys(4, genes)
         assert (argsort(build, keys) == np.argsort(keys, kind="stable")).all(), genes
+
+
+@pytest.mark.parametrize("longest_stretch", [5000, 60])
+@pytest.mark.parametrize("one_way", [False, True])
+def test_every_build_anneals_alike_however_many_moves_it_draws_at_once(
+    build, monkeypatch, longest_stretch, one_way
+):
+    times = np.random.default_rng(0).uniform(20, 99, (151, 151)) if one_way else None
+    instance = uniform(150, rules="agatz", truck_times=times)
+    request = Request(
+        Settings(seed=1, population=4, effort=30),
+        Stopping(generations=3),
+        Choice("cpu"),
+        parameters=Parameters(longest_stretch=longest_stretch),
+    )
+    plan = solve_request(instance, request).plan
+    monkeypatch.setenv(BUILD_VARIABLE, "baseline")
+    assert plan == solve_request(instance, request).plan
 
 
 @pytest.mark.parametrize(("rows", "genes"), [(2, 1), (7, 31), (33, 33), (500, 129), (3000, 300)])
