@@ -1,5 +1,6 @@
 """Cuts dispatches into batches that last a short time, by the speed that the device has shown."""
 
+import math
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ PARTS = 256
 BATCH_SECONDS = 0.03
 # The work of a kernel's first batch, and how much longer than any before a later one may be.
 _FIRST_WORK, _GROWTH = 100.0, 8.0
+# A batch that pauses takes on more waves only while it can still do this many parts of each.
+_FEWEST_PARTS = 8
 
 
 class Batch(NamedTuple):
@@ -48,15 +51,19 @@ class Pacer:
         first = 0
         while first < load.items:
             waves = self._allowed(load) / max(load.work, 1e-3)
-            if waves >= 1 or not load.pausable:
+            # With several waves in a batch, a team that has a short item need not wait.
+            width = load.wave * max(1, int(waves * PARTS / _FEWEST_PARTS))
+            width = min(width, load.slots, load.items - first)
+            if waves >= math.ceil(width / load.wave) or not load.pausable:
                 batch = Batch(
                     first, min(load.wave * max(1, int(waves)), load.most_items, load.items - first)
                 )
                 yield batch
             else:
-                batch = Batch(first, min(load.wave, load.slots, load.items - first), 0, 0)
+                batch = Batch(first, width, 0, 0)
+                work = load.work_of(batch._replace(end=PARTS))
                 while batch.end < PARTS:
-                    parts = max(1, int(PARTS * self._allowed(load) / load.work))
+                    parts = max(1, int(PARTS * self._allowed(load) / work))
                     batch = batch._replace(begin=batch.end, end=min(PARTS, batch.end + parts))
                     yield batch
             first += batch.items

@@ -13,6 +13,7 @@ from gpu_brkga.devices.cpu import library, threads
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.diagnostics.agreement import Case, cases
+from gpu_brkga.search.memetic.local_search import LocalSearch
 from gpu_brkga.search.settings import Settings
 from tests.emulator.gpu import Gpu
 from tests.support import uniform
@@ -82,6 +83,22 @@ def test_a_time_limit_is_planned_from_the_speed_of_the_device():
 
 
 @pytest.mark.emulated
+def test_a_slow_first_launch_and_one_slow_trial_do_not_spoil_the_plan(monkeypatch):
+    anneal, efforts = LocalSearch.anneal, []
+    for delays in ([], [0.05, 0.05]):
+        with timed_gpu(1) as gpu:
+
+            def delayed(*arguments, gpu=gpu, delays=delays):
+                gpu.now += delays.pop() if delays else 0
+                anneal(*arguments)
+
+            monkeypatch.setattr(LocalSearch, "anneal", delayed)
+            options = {"time_limit": 6, "generations": 1, "population": 8, "seed": 1}
+            efforts.append(gb.solve(uniform(100), backend="cuda", **options).run["effort"])
+    assert efforts[1] == pytest.approx(efforts[0], rel=0.05)
+
+
+@pytest.mark.emulated
 @pytest.mark.parametrize(
     "options", [{"effort": 30, "population": 40}, {"preset": "paper", "population": 3000}]
 )
@@ -111,3 +128,19 @@ def test_a_gpu_pauses_as_the_cpu_does(cuda, monkeypatch):
     expected = case.plan_on(Choice("cpu"))
     monkeypatch.setattr(pacing.Pacer, "_allowed", lambda *_: 40.0)
     assert case.plan_on(Choice("cuda")) == expected
+
+
+@pytest.mark.parametrize(("seconds", "widths"), [(0.02, {5}), (0.05, {5}), (5.0, {2, 1})])
+def test_long_items_pause_side_by_side_as_far_as_the_batches_stay_short(seconds, widths):
+    load = pacing.Load("anneal", 5, 1e4, wave=2, slots=6, most_items=5, pausable=True)
+    pacer, done, seen = pacing.Pacer(), [0] * 5, set()
+    pacer.note(load, pacing.Batch(0, 2), seconds)
+    for batch in pacer.batches(load):
+        took = seconds * load.work_of(batch) / load.work
+        assert took <= pacing.BATCH_SECONDS
+        pacer.note(load, batch, took)
+        seen.add(batch.items)
+        for item in range(batch.first, batch.first + batch.items):
+            assert done[item] == batch.begin
+            done[item] = batch.end
+    assert done == [pacing.PARTS] * 5 and seen == widths

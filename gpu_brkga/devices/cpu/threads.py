@@ -65,7 +65,7 @@ class CpuDevice:
 
     def run(self, *calls: Call) -> None:
         items = max(call.dispatch.items for call in calls)
-        table, work, slots = b"", 0.0, self.teams
+        table, work, slots = b"", 0.0, max(items, self.teams)
         for call in calls:
             dispatch = call.dispatch
             kernel = _entry_point(self._library, dispatch.kernel, dispatch.times)

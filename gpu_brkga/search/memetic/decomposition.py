@@ -7,6 +7,7 @@ from gpu_brkga.search.memetic.parameters import Parameters
 
 _SHORTEN_NUMBERS, _JOURNAL, _ROUNDING = 21, 1024, 256
 WIDEST_TEAM, _CUSTOMERS_PER_WARP = 512, 128
+_STRETCHES_PER_TEAM = 3
 _GOLDEN = 0.6180339887498949
 
 
@@ -74,5 +75,7 @@ class Decompositions:
         return 32 * min(warps, 4) if warps <= 8 else WIDEST_TEAM // (1 + (warps <= 12))
 
     def slots(self, rows: int, teams: int) -> int:
-        """How many teams can be kept busy."""
-        return min(teams, rows * (1 if self.cross.whole else self.cross.pieces + 2))
+        """How many items can be under way. Stretches differ in length, so teams get a choice."""
+        if self.cross.whole:
+            return min(teams, rows)
+        return min(_STRETCHES_PER_TEAM * teams, rows * (self.cross.pieces + 2))

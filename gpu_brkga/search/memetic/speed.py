@@ -36,6 +36,8 @@ def moves_per_second(
         local_search.anneal(seed, moves, (heat, heat), None if stretches.whole else teams)
         device.synchronize()
         took = max(time.perf_counter() - began, 1e-9)
+        if step == 1:
+            continue  # The first launch also loads the kernel.
         if took > 0.7 * wanted or moves > 1 << 24:
             rates.append(moves / took)
         else:
