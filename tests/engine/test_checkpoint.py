@@ -76,33 +76,26 @@ def test_a_run_cut_off_between_any_two_launches_resumes_exactly(tmp_path, monkey
 def test_a_run_killed_again_and_again_resumes_to_the_uninterrupted_result(tmp_path, cli):
     instance, path, plan = tmp_path / "stops.txt", tmp_path / "run.npz", tmp_path / "plan.json"
     cli("generate", 150, "-o", instance)
-    flags = [
-        "--generations",
-        "40",
-        "--seed",
-        "1",
-        "--population",
-        "4",
-        "--checkpoint",
-        path,
-        "--checkpoint-interval",
-        "0",
-        "-o",
-        plan,
-    ]
+    flags = ["--seed", "1", "--population", "4", "-o", plan]
+    flags += ["--checkpoint", path, "--checkpoint-interval", "0"]
+    # No machine may finish before it is killed.
+    endless = [*COMMAND, "solve", instance, *flags, "--generations", "1000000"]
     for pause in (0, 0.03, 0.11, 0.2):
         before = path.exists() and path.read_bytes()
-        process = subprocess.Popen(
-            [*COMMAND, "solve", instance, *flags, *(["--resume", path] if before else [])]
-        )
-        wait_for(lambda before=before: path.exists() and path.read_bytes() != before)
-        time.sleep(pause)
-        process.kill()
+        process = subprocess.Popen([*endless, *(["--resume", path] if before else [])])
+        try:
+            wait_for(lambda before=before: path.exists() and path.read_bytes() != before)
+            time.sleep(pause)
+        finally:
+            process.kill()
         assert process.wait() == -9
-    assert cli("solve", instance, *flags, "--resume", path)[0] == 0
-    assert (
-        gb.read_plan(plan) == gb.solve(gb.read(instance), generations=40, seed=1, population=4).plan
+    generations = json.loads(state(path)["header"])["islands"][0]["progress"]["generation"] + 10
+    assert cli("solve", instance, *flags, "--generations", generations, "--resume", path)[0] == 0
+    whole = tmp_path / "whole.npz"
+    direct = gb.solve(
+        gb.read(instance), generations=generations, seed=1, population=4, checkpoint=whole
     )
+    assert (gb.read_plan(plan), state(path)) == (direct.plan, state(whole))
 
 
 def test_a_full_disk_leaves_the_last_checkpoint_and_plan_whole(saved, monkeypatch):
