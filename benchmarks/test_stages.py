@@ -3,6 +3,7 @@
 import pytest
 
 from gpu_brkga import BackendError
+from gpu_brkga.devices.cpu.compiler import MissingCompiler
 from gpu_brkga.devices.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.diagnostics.throughput import STAGES, stage_of
 
@@ -17,7 +18,10 @@ def test_stage(benchmark, stage, customers, population, name):
     except BackendError as error:
         pytest.skip(str(error))
     with backend.active():
-        work = stage_of(stage, backend, customers, population)
+        try:
+            work = stage_of(stage, backend, customers, population)
+        except MissingCompiler as error:
+            pytest.skip(str(error))
         if work is None:
             pytest.skip("it is a stage of the kernels only")
         benchmark.group = f"{stage}, {customers} customers, population {population}"

@@ -45,7 +45,7 @@ def run(options: Namespace) -> int:
             continue
         for size, rows in product(options.customers or [200, 1000], options.population or [4096]):
             notice(f"Timing {name}, {size} customers, population {rows}")
-            results += throughput.measure(backend, size, rows, options.seconds)
+            results += throughput.measure(backend, size, rows, options.seconds, notice)
     about = {**machine.hardware(), **machine.gpu_hardware()}
     print_facts(about)
     print()

@@ -13,6 +13,7 @@ from gpu_brkga.api.compiled_decoder import program_of
 from gpu_brkga.api.instance import Instance
 from gpu_brkga.devices.backend import Backend
 from gpu_brkga.devices.device import Device, runs_kernels
+from gpu_brkga.devices.selection import Notify
 from gpu_brkga.diagnostics.tours import tour_length
 from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.lookahead import Lookahead, lineage_of
@@ -74,15 +75,12 @@ def stage_of(
 ) -> Stage | None:
     """Return a stage that is set up and warm, or None if this back end has no such stage."""
     improving = name in ("shorten", "anneal")
+    if not runs_kernels(backend) and (improving or name in ("rebuild", "compiled")):
+        return None
     if runs_kernels(backend) and name == "rebuild":
         stage = _ruin_and_recreate(backend, customers, population)
     elif name == "compiled":
-        try:
-            stage = _compiled(backend, customers, population)
-        except BackendError:  # NumPy, or a CPU with no compiler
-            return None
-    elif not runs_kernels(backend) and (improving or name == "rebuild"):
-        return None
+        stage = _compiled(backend, customers, population)
     else:
         instance = uniform_instance(customers, drone=drone and name != "tour")
         settings = with_preset(Settings("paper", improve=improving, seed=1, population=population))
@@ -99,22 +97,33 @@ def stage_of(
 
 
 def measure(
-    backend: Backend, customers: int, population: int, seconds: float
+    backend: Backend,
+    customers: int,
+    population: int,
+    seconds: float,
+    notify: Notify = lambda _: None,
 ) -> list[dict[str, Any]]:
-    """Return a record for each stage that the back end has."""
+    """Return a record for each stage that the back end has. `notify` hears of any skipped."""
     about = {
         "backend": backend.name,
         "hardware": backend.hardware,
         "customers": customers,
         "population": population,
     }
+    records = []
     with backend.active():
-        stages = ((name, stage_of(name, backend, customers, population)) for name in STAGES)
-        return [
-            {**about, "stage": name, "unit": stage.unit, "per_second": rate_of(stage, seconds)}
-            for name, stage in stages
-            if stage
-        ]
+        for name in STAGES:
+            try:
+                stage = stage_of(name, backend, customers, population)
+            except BackendError as error:
+                if name != "compiled":  # which alone needs a compiler on this machine
+                    raise
+                notify(f"Skipping the compiled decoder: {error}")
+                continue
+            if stage:
+                rate = rate_of(stage, seconds)
+                records.append({**about, "stage": name, "unit": stage.unit, "per_second": rate})
+    return records
 
 
 def rate_of(stage: Stage, seconds: float) -> float:

@@ -20,8 +20,14 @@ LOGGED = 256
 _MOST_KEYS_QUEUED = 1 << 23
 
 
-def _never() -> None:
-    """A watch that abandons nothing."""
+@contextmanager
+def _unwatched(device: Device) -> Iterator[None]:
+    """Keep the clock from abandoning what the device does meanwhile."""
+    watch, device.watch = device.watch, lambda: None
+    try:
+        yield
+    finally:
+        device.watch = watch
 
 
 class DevicePopulation:
@@ -120,12 +126,9 @@ class DevicePopulation:
                 self._draft_costs if scores is None else scores
             )
         # Once the first has run, the old ranking may be gone.
-        watch, self.device.watch = self.device.watch, _never
-        try:
+        with _unwatched(self.device):
             for call in self._rankings[which]:
                 self.device.run(call)
-        finally:
-            self.device.watch = watch
         self._ranked_count += 1
         self.keys, self._draft_keys = self._draft_keys, self.keys
         self.costs, self._draft_costs = self._draft_costs, self.costs
@@ -150,11 +153,8 @@ class DevicePopulation:
         """Go back to a bookmark. The clock cannot abandon what is then done again."""
         for kept, array in zip(self._bookmarks[bookmark], self._state, strict=True):
             self.device.copy(array, kept)
-        watch, self.device.watch = self.device.watch, _never
-        try:
+        with _unwatched(self.device):
             yield
-        finally:
-            self.device.watch = watch
 
     @property
     def _state(self) -> list[Array]:

@@ -65,6 +65,16 @@ def test_bench_reports_a_table_and_json_with_the_hardware(cli, tmp_path, backend
     assert ("moves" in output) == (backend == "cpu")
 
 
+@pytest.mark.skipif("cpu" not in HOST_BACKENDS, reason="needs the cpu back end")
+def test_bench_says_why_it_has_no_compiled_decoder(cli, monkeypatch):
+    monkeypatch.setenv("CXX", "no-such-compiler")
+    status, output, errors = cli(
+        "bench", "--backend", "cpu", "-n", 20, "--population", 16, "--seconds", 0.001
+    )
+    assert status == 0 and "rebuild" in output and "compiled" not in output
+    assert "Skipping the compiled decoder" in errors and "CXX" in errors
+
+
 def test_doctor_names_versions_and_back_ends(cli):
     status, output, _ = cli("doctor")
     assert status == 0 and gb.__version__ in output and "numpy  usable" in output
