@@ -6,7 +6,10 @@ With --large, the cost, the time and the memory of 100,000 stops and 1,000 truck
 import argparse
 import resource
 from collections.abc import Callable
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
+
+from scipy.stats import wilcoxon
 
 import gpu_brkga as gb
 from benchmarks.ablation import mean_and_error
@@ -21,10 +24,22 @@ from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
 
-# The customers, the seconds and the settings of each column. A GPU would have siblings too.
+
+class Column(NamedTuple):
+    """The work is fixed, so that a variant and the default differ in nothing else."""
+
+    customers: int
+    instances: int  # of each shape
+    generations: int
+    settings: dict[str, Any]
+
+
+# A decomposed plan has four siblings here, as it would on a GPU or on more cores.
+_SIBLINGS = {"population": 5, "elite": 0.1}
 COLUMNS = {
-    "200 stops": (200, 1.5, {}),
-    "1,000 stops, 4 siblings": (1000, 3, {"population": 5, "elite": 0.1, "subproblems": 5}),
+    "200 stops": Column(200, 6, 100, {"population": 8, "elite": 0.5, "effort": 400}),
+    "1,000 stops": Column(1000, 2, 1, {**_SIBLINGS, "subproblems": 5, "effort": 100}),
+    "5,000 stops": Column(5000, 1, 1, {**_SIBLINGS, "subproblems": 20, "effort": 40}),
 }
 
 
@@ -47,29 +62,34 @@ VARIANTS = {
 }
 
 
-def objective(
-    instance: gb.Instance, seconds: float, settings: dict[str, Any], parameters: Parameters
-) -> float:
-    request = Request(Settings(seed=1, **settings), Stopping(seconds), parameters=parameters)
-    return objective_of(instance, solve_request(instance, request).plan)
+def objective(instance: gb.Instance, column: Column, parameters: Parameters) -> float:
+    settings, stopping = Settings(seed=1, **column.settings), Stopping(None, column.generations)
+    result = solve_request(instance, Request(settings, stopping, parameters=parameters))
+    return objective_of(instance, result.plan)
 
 
-def ablation(seeds: int, only: str) -> None:
+def summary(losses: list[float]) -> str:
+    """Return the mean loss, its standard error, and the p of Wilcoxon's signed-rank test."""
+    if len(losses) < 2 or not any(losses):
+        return ""
+    return f"{mean_and_error(losses)} (p = {wilcoxon(losses).pvalue:.1g})"
+
+
+def ablation(only: str, titles: list[str]) -> None:
     variants = {name: variant for name, variant in VARIANTS.items() if only in name}
-    losses = {name: {column: [] for column in COLUMNS} for name in variants}
-    for column, (customers, *budget) in COLUMNS.items():
-        for shape in SHAPES.values():
-            for seed in range(seeds):
-                usual = prepared(instance := generated(shape, customers, seed))
-                best = objective(instance, *budget, usual.parameters)
-                for name, variant in variants.items():
-                    if parameters := variant(usual):
-                        worse = objective(instance, *budget, parameters)
-                        losses[name][column].append(gap(worse, best))
-    print_heading("Lost, %", *COLUMNS)
+    losses = {name: {title: [] for title in titles} for name in variants}
+    for title, shape in product(titles, SHAPES.values()):
+        column = COLUMNS[title]
+        for seed in range(column.instances):
+            usual = prepared(instance := generated(shape, column.customers, seed))
+            changed = {name: one for name, variant in variants.items() if (one := variant(usual))}
+            best = objective(instance, column, usual.parameters) if changed else None
+            for name, parameters in changed.items():
+                losses[name][title].append(gap(objective(instance, column, parameters), best))
+    print_heading("Lost, %", *titles)
     for name, columns in losses.items():
         if any(columns.values()):
-            print_row([name, *(mean_and_error(one) if one else "" for one in columns.values())])
+            print_row([name, *map(summary, columns.values())])
 
 
 def large() -> None:
@@ -86,7 +106,7 @@ def large() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true")
-    parser.add_argument("--seeds", type=int, default=2, help="instances of each shape and size")
+    parser.add_argument("--column", action="append", choices=COLUMNS, help="the default is all")
     parser.add_argument("--only", default="", help="the rows whose names contain this")
     options = parser.parse_args()
-    large() if options.large else ablation(options.seeds, options.only)
+    large() if options.large else ablation(options.only, options.column or [*COLUMNS])
