@@ -4,6 +4,7 @@ With --large, the cost, the time and the memory of 100,000 stops and 1,000 truck
 """
 
 import argparse
+import math
 import resource
 from collections.abc import Callable
 from itertools import product
@@ -64,15 +65,20 @@ VARIANTS = {
 
 def objective(instance: gb.Instance, column: Column, parameters: Parameters) -> float:
     settings, stopping = Settings(seed=1, **column.settings), Stopping(None, column.generations)
-    result = solve_request(instance, Request(settings, stopping, parameters=parameters))
+    try:
+        result = solve_request(instance, Request(settings, stopping, parameters=parameters))
+    except gb.NoPlanError:
+        return math.nan
     return objective_of(instance, result.plan)
 
 
 def summary(losses: list[float]) -> str:
     """Return the mean loss, its standard error, and the p of Wilcoxon's signed-rank test."""
-    if len(losses) < 2 or not any(losses):
+    known = [loss for loss in losses if not math.isnan(loss)]
+    if len(known) < 2 or not any(known):
         return ""
-    return f"{mean_and_error(losses)} (p = {wilcoxon(losses).pvalue:.1g})"
+    failed = f"; {len(losses) - len(known)} with no plan" if len(known) < len(losses) else ""
+    return f"{mean_and_error(known)} (p = {wilcoxon(known).pvalue:.1g}{failed})"
 
 
 def ablation(only: str, titles: list[str]) -> None:
