@@ -2,10 +2,11 @@
 //
 // A block improves one subproblem, in steps. In a step, each of its warps tries a round on drafts
 // of its own. The first warp then keeps the accepted rounds, starting with those that change the
-// most routes, and drops any that would change a route again.
+// most routes. Others that change the same routes are merged with them: see fleet/merging.cuh.
 // A CPU thread tries the same rounds one after another.
 #pragma once
 #include "fleet/loading.cuh"
+#include "fleet/merging.cuh"
 #include "fleet/round.cuh"
 
 // The weights of the annealing's objective. See gpu_brkga/search/fleet/parameters.py.
@@ -49,7 +50,7 @@ struct RuinRecreateArgs {
 
 namespace fleet {
 
-static_assert(sizeof(Ledger) == 128 && sizeof(Route) == 112 && sizeof(TrialState) == 2864,
+static_assert(sizeof(Ledger) == 128 && sizeof(Route) == 112 && sizeof(TrialState) == 2976,
               "gpu_brkga/search/fleet/layout.py sizes the memory by these");
 
 template <class Times>
@@ -68,19 +69,16 @@ class RuinRecreate {
   // The steps before 0 each place one customer, and the first of all only takes stock.
   DEVICE void run(Block block, Job job) const {
     const Team team = team_in(block);
-    const bool leads = team_number(block) == 0;
     TrialState* const states = on_chip<TrialState>(block);
-    if (!job.resumes() && leads) load(team);
+    if (!job.resumes() && team_number(block) == 0) load(team);
     block.sync();
     const int first = -ledger().placing - 1, steps = (ledger().customers ? args_.steps : 0) - first;
     for (int step = first + job.since(steps), end = first + job.until(steps); step < end; ++step) {
       if (args_.repairing && step >= 0 && ledger().best < kInfeasible) break;
-      const int trials = step >= 0 ? args_.trials : step > first;
+      const int trials = step >= 0 ? args_.trials : step >= -ledger().placing;
       for (int number = team_number(block); number < trials; number += teams_in(block))
-        try_round(team, states[number], step, number);
-      block.sync();
-      if (leads) conclude(team, states, trials, step);
-      block.sync();
+        try_round(trial_of(team, states, number), step, number);
+      settle(block, states, step, trials);
     }
     if (block.lane == 0) {
       args_.last_penalties[item_] = {ledger().weights.time_warp, ledger().weights.overload};
@@ -128,10 +126,13 @@ class RuinRecreate {
     }
   }
 
-  DEVICE void try_round(Team team, TrialState& state, int step, int number) const {
+  DEVICE Trial<Times> trial_of(Team team, TrialState* states, int number) const {
     const Storage& storage = args_.storage;
     int* const memory = subproblem_.words + storage.drafts_at + number * storage.draft_words;
-    const Trial<Times> trial{team, subproblem_, state, memory};
+    return {team, subproblem_, states[number], memory};
+  }
+
+  DEVICE void try_round(const Trial<Times>& trial, int step, int number) const {
     const u64 word = stream_.at(step + (1LL << 32));
     Round<Times> round(trial, args_.params, args_.neighbourhoods,
                        Stream{word + (static_cast<u64>(number) << 48)});
@@ -147,16 +148,44 @@ class RuinRecreate {
       if (!round.ruin(wanted, root * root, args_.repairing)) return;
     }
     round.recreate();
+    for (u32 slots = args_.trials > 1 ? trial.state.accepted : 0; slots; slots &= slots - 1)
+      locate_change(trial, lowest_bit(slots));
   }
 
-  DEVICE void conclude(Team team, TrialState* states, int trials, int step) const {
-    bool changed = !trials, trucks_changed = !trials;
-    for (int next; (next = widest_trial(team, states, trials)) >= 0;) {
-      if (still_holds(team, states[next], step))
-        trucks_changed |= keep(team, states[next], step), changed = true;
-      alone(team, [&] { states[next].accepted = 0; });
+  // The leading warp keeps what it can of the accepted trials. Then the warps of the others merge
+  // their changes into the new routes, and so on until no trial is left.
+  DEVICE void settle(Block block, TrialState* states, int step, int trials) const {
+    const Team team = team_in(block);
+    for (bool changed = !trials;;) {
+      block.sync();
+      if (team_number(block) == 0) {
+        changed |= keep_accepted(team, states, trials);
+        if (!ledger().merging) conclude(team, step, trials, changed);
+      }
+      block.sync();
+      if (!ledger().merging) return;
+      SHORT_LOOP
+      for (int number = team_number(block); number < trials; number += teams_in(block)) {
+        if (states[number].accepted) merge_changes(trial_of(team, states, number));
+      }
     }
-    if (changed) subproblem_.take_note(team, trucks_changed);
+  }
+
+  // Keeps the accepted trials that need no merging. Returns whether there were any.
+  DEVICE bool keep_accepted(Team team, TrialState* states, int trials) const {
+    bool changed = false, trucks_changed = !trials;
+    for (int next; (next = widest_trial(team, states, trials)) >= 0;) {
+      const u32 slots = still_holds(team, states[next]) ? states[next].accepted : 0;
+      alone(team, [&] { states[next].accepted = 0; });
+      if (slots) trucks_changed |= keep(team, states, trials, next, slots), changed = true;
+    }
+    if (changed || !trials) subproblem_.take_note(team, trucks_changed);
+    const int waiting = first_where(team, 0, trials, [&](int one) { return states[one].accepted; });
+    alone(team, [&] { ledger().merging = waiting < trials; });
+    return changed;
+  }
+
+  DEVICE void conclude(Team team, int step, int trials, bool changed) const {
     const bool adapts = step >= 0 && (step + 1) % args_.penalty_interval == 0;
     alone(team, [&] {
       if (step < 0) return;
@@ -175,14 +204,16 @@ class RuinRecreate {
   DEVICE static int widest_trial(Team team, const TrialState* states, int trials) {
     int most = 0;
     SHORT_LOOP
-    for (int number = team.lane; number < trials; number += Team::size)
-      most = greater(most, 32 * count_bits(states[number].accepted) + 31 - number);
+    for (int number = team.lane; number < trials; number += Team::size) {
+      if (!states[number].outdated)
+        most = greater(most, 32 * count_bits(states[number].accepted) + 31 - number);
+    }
     most = team.most(most);
     return most < 32 ? -1 : 31 - most % 32;
   }
 
-  // Whether no round that was kept in this step has changed what this one changes.
-  DEVICE bool still_holds(Team team, const TrialState& state, int step) const {
+  // Whether no round that was kept in this step has placed a customer that this one places.
+  DEVICE bool still_holds(Team team, const TrialState& state) const {
     if (state.tried >= ledger().waiting) return false;
     if (state.tried >= 0 && subproblem_.waiting()[state.tried] != state.newcomer) return false;
     const auto is_taken = [&](int at) {
@@ -190,24 +221,21 @@ class RuinRecreate {
       return next.was_unserved && !next.stays_unserved &&
              subproblem_.homes[next.node].route != kUnserved;
     };
-    if (Times::kMixed && first_where(team, 0, state.pending, is_taken) < state.pending)
-      return false;
-    const auto clashes = [&](int slot) {
-      return state.accepted >> slot & 1 &&
-             subproblem_.routes()[state.drafts[slot].number].claimed == step;
-    };
-    return first_where(team, 0, state.count, clashes) == state.count;
+    return !Times::kMixed || first_where(team, 0, state.pending, is_taken) == state.pending;
   }
 
   // Returns whether a truck may have come into use, or gone out of it.
-  DEVICE bool keep(Team team, const TrialState& state, int step) const {
+  DEVICE bool keep(Team team, TrialState* states, int trials, int number, u32 slots) const {
+    const TrialState& state = states[number];
     bool trucks_changed = false;
-    for (u32 slots = state.accepted; slots; slots &= slots - 1) {
+    for (; slots; slots &= slots - 1) {
       const Route& draft = state.drafts[lowest_bit(slots)];
-      Route& route = subproblem_.routes()[draft.number];
+      const Route& route = subproblem_.routes()[draft.number];
       trucks_changed |= route.unused() || draft.unused();
+      SHORT_LOOP
+      for (int other = team.lane; other < trials; other += Team::size)
+        make_way(states[other], route, draft, state.changes[lowest_bit(slots)]);
       subproblem_.replace(team, draft);
-      alone(team, [&] { route.claimed = step; });
     }
     if (state.tried >= 0) {
       alone(team, [&] {

@@ -17,7 +17,7 @@ DEVICE void load_route(Team team, const Subproblem<Times>& subproblem, const Sha
     route.capacity = segment.weight.limit, route.volume_limit = segment.volume.limit;
     route.share = segment.share, route.vehicle = subproblem.model.fleet.type_of[segment.truck];
     route.offset = segment.ended - segment.finish / segment.share;
-    route.number = number, route.segment = &segment, route.claimed = -kHorizon;
+    route.number = number, route.segment = &segment;
     route.opens = !segment.from, route.closes = !segment.to;
   });
   subproblem.model.read_events(team, route, segment.from, row + segment.first,

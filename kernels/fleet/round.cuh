@@ -24,8 +24,9 @@ class Round {
       : trial_(trial), params_(params), around_(neighbourhoods), dice_{stream} {
     alone(trial.team, [&] {
       TrialState& state = trial.state;
-      state.count = state.drafted = state.pending = state.lost = state.accepted = 0;
-      state.change = 0, state.tried = -1;
+      state.count = state.drafted = state.pending = state.lost = 0;
+      state.accepted = state.outdated = 0;
+      state.change = 0, state.allowed = kNoPrice, state.tried = -1;
       if (kMixed) state.forgone = {};
     });
   }
@@ -47,9 +48,9 @@ class Round {
   // Prepares a round that only tries to serve an unserved customer.
   DEVICE void take_unserved(int node) {
     revive(trial_, near(node), node, 1, ~0u);
-    alone(trial_.team, [&] { trial_.state.queue[0] = trial_.state.removed[0]; });
+    TrialState& state = trial_.state;
+    alone(trial_.team, [&] { state.queue[0] = state.removed[0], state.allowed = 0; });
     request_.airtime_price = params_.airtime_price, request_.delay_price = params_.delay_price;
-    allowed_ = 0;
   }
 
   // Prepares a usual round, and returns false if it must be given up. Rounds that are tried at once
@@ -60,7 +61,8 @@ class Round {
     const int tried = ledger.waiting ? dice_.random(ledger.waiting) : -1;
     const int seed = pick_seed(tried, repairing);
     const float spacing = around_.spacing[seed];
-    allowed_ = temperature * spacing * dice_.exponential();
+    const float allowed = temperature * spacing * dice_.exponential();
+    alone(trial_.team, [&] { trial_.state.allowed = allowed; });
     if constexpr (kMixed) draw_spare();
     const bool opens = spare() >= 0 && dice_.chance(params_.new_route_rate);
     const bool splits = opens && dice_.chance(params_.split_rate);
@@ -101,7 +103,7 @@ class Round {
     int may_lose = state.tried >= 0;
     for (int pending = state.pending; pending--;) {
       // Insertions hardly ever gain, so a round that has lost too much already is given up.
-      if (state.tried < 0 && trial_.change() > allowed_) return;
+      if (state.tried < 0 && trial_.change() > state.allowed) return;
       const Pending next = state.queue[pending];
       const Place place = place_for(next);
       if (place.price == kNoPrice && trial_.model().is_optional(next.node)) {
@@ -122,11 +124,14 @@ class Round {
           place.second >= 0 ? place.second + 2 : place.first + trial_.model().visit_events() + 1;
       trial_.revalue(draft, place.first + 1, last);
     }
-    if (trial_.change() > allowed_ && !may_lose) return;
+    if (trial_.change() > state.allowed && !may_lose) return;
     u32 changed = 0;
     for (int slot = 0; slot < state.count; ++slot)
       changed |= static_cast<u32>(!trial_.unchanged(state.drafts[slot])) << slot;
-    alone(trial_.team, [&] { state.accepted = changed; });
+    alone(trial_.team, [&] {
+      state.accepted = changed;
+      state.allowed = greater(state.allowed, trial_.change());
+    });
   }
 
  private:
@@ -296,7 +301,6 @@ class Round {
   const Neighbourhoods& around_;
   Dice dice_;
   InsertionRequest request_{};
-  float allowed_ = kNoPrice;
   float optimism_ = 1;  // a factor on what an optional customer is worth
   int spare_ = -1;
   Blinks blinks_ = kNone;

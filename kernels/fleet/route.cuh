@@ -59,9 +59,8 @@ struct alignas(16) Route {
   int served;
   int finish;
   int clock, deadline, capacity, volume_limit;
-  int share;    // how many segments the truck's route has
-  int offset;   // see `whole_finish`
-  int claimed;  // the last step that changed it
+  int share;   // how many segments the truck's route has
+  int offset;  // see `whole_finish`
   short number;
   short vehicle;       // its type
   short stretch_bits;  // see fleet/stretches.cuh

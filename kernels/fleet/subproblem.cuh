@@ -30,6 +30,7 @@ struct alignas(16) Ledger {
   int spare;     // an unused route, or -1
   int violator;  // a route that is late or overloaded, or -1
   int late_routes, heavy_routes, late_steps, heavy_steps;
+  int merging;        // whether accepted trials wait for `merge_changes`
   int store, stored;  // which store is in use, and how many of its words
 };
 

@@ -30,10 +30,17 @@ struct Edits {
   short head, tail;
 };
 
+// Where a finished draft differs from its route: the route's first `head` and last `tail` events
+// stay, and the draft's `length` events from `first` on go between them. All are whole stops.
+struct Change {
+  short head, tail, first, length;
+};
+
 // What a team keeps on the chip.
 struct TrialState {
   Route drafts[kMostDrafts];
   Edits edits[kMostDrafts];
+  Change changes[kMostDrafts];
   Forgone forgone;  // more than before. A customer in the queue counts as served.
   int count;        // of the drafts
   int drafted;      // the words that they take
@@ -42,7 +49,9 @@ struct TrialState {
   int tried;        // the place in the list of the waiting customer that it tries, or -1
   int newcomer;     // that customer
   int lost;         // the customer that it could not place, or 0
-  int accepted;
+  int accepted;     // a bit for each draft that is to replace its route
+  int outdated;     // and for each of those whose route another trial has changed since
+  float allowed;    // the most that the change may be
   Pending removed[kMostRemoved + 1], queue[kMostRemoved + 1];
   int keys[kMostRemoved + 1];
   Launch launches[kMostLaunches];

@@ -72,6 +72,8 @@ def fleets():
     yield random_instance(1, 9, tight=False), whole
     yield uniform(61, trucks=2, drones=2, rules="murray-raj"), decomposed
     yield uniform(55, trucks=2, drones=2, objective="cost"), replace(whole, population=2)
+    # Many rounds change the same route at once, and are merged.
+    yield uniform(90, drones=2, objective="cost"), replace(whole, population=2, trials=12)
     yield uniform(20, trucks=6, no_drone=True), whole
     yield uniform(70, trucks=2, no_drone=True), decomposed
     vans = [VehicleType(count=2, capacity=30, drones=2), VehicleType(start=1, skills="a", cost=2)]

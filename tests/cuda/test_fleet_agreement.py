@@ -41,7 +41,7 @@ def test_any_mix_of_features_agrees(cuda):
 @pytest.mark.parametrize("seed", range(12))
 def test_mixed_fleets_agree(cuda, seed):
     instance = mixed_instance(seed, (5, 14, 40, 70)[seed % 4], tight=False)
-    assert agrees(instance, BRIEF_FLEET, replace(SETTINGS, trials=1 + seed % 3))
+    assert agrees(instance, BRIEF_FLEET, replace(SETTINGS, trials=(1, 2, 8)[seed % 3]))
 
 
 def test_a_mixed_fleet_with_no_labels_agrees(cuda):

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from itertools import pairwise
 from statistics import fmean, median
 
 import numpy as np
@@ -19,6 +20,7 @@ from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.numpy_costs import Costs
 from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
+from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.presets import with_preset
 from gpu_brkga.search.settings import Settings
@@ -129,6 +131,32 @@ def test_an_annealing_never_ends_on_a_worse_plan_than_it_began_with(seed, drawn)
         bench.ruin_and_recreate(step, 150)
         assert (bench.costs <= before).all()
     assert bench.feasible_ones()
+
+
+@pytest.mark.parametrize("seed", range(20))
+@any_fleet
+def test_nor_does_it_when_many_rounds_are_merged_into_each_route(seed, drawn):
+    bench = Bench(drawn(seed, 90, tight=False), rows=2, trials=16)
+    for step in range(5):
+        before = bench.costs.copy()
+        bench.ruin_and_recreate(step, 320)
+        assert (bench.costs <= before).all()
+        bench.feasible_ones()
+
+
+def test_one_step_can_change_a_route_in_several_places():
+    instance = uniform(150, trucks=1, no_drone=True, objective="cost", weights=1, capacity=999)
+    # A round moves one customer, which makes at most three new legs.
+    moving_one = Parameters().changed(most_removed=1, two_opt_rate=0.0)
+    bench = Bench(instance, moving_one, trials=16)
+
+    def legs():
+        return [set(pairwise(bench.replayed(keys).truck_route)) for keys in bench.keys]
+
+    bench.ruin_and_recreate(0, 0)
+    before = legs()
+    bench.ruin_and_recreate(1, 16)
+    assert max(len(new - old) for new, old in zip(legs(), before, strict=True)) > 3
 
 
 @pytest.mark.parametrize("seed", range(24))
