@@ -58,12 +58,15 @@ endfunction()
 
 host_library(probe kernels/host/probe.cpp)
 
-# The longest to compile come first. Of what -O3 adds, the first two need only the unrolling.
-set(sources kernels/host/mixed.cpp kernels/host/timed.cpp)
+set(annealings kernels/host/untimed.cpp kernels/host/mixed.cpp kernels/host/timed.cpp)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "-O2;-fpeel-loops")
+  # Of what -O3 adds, they need only the unrolling and the inlining.
+  set(options -O2 -fpeel-loops --param=max-inline-insns-single=200
+    --param=large-function-growth=400 --param=large-stack-frame-growth=5000)
+  set_source_files_properties(${annealings} PROPERTIES COMPILE_OPTIONS "${options}")
 endif()
-list(APPEND sources kernels/host/library.cpp kernels/host/untimed.cpp)
+# The longest to compile comes first.
+set(sources kernels/host/library.cpp ${annealings})
 
 set(builds baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -1,4 +1,4 @@
 // A part of the host library that is slow to compile.
-#include "host/vector_target.h"
+#include "host/annealing_target.h"
 
 #include "fleet/ruin_and_recreate.cu"
