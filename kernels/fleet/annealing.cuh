@@ -174,7 +174,7 @@ class RuinRecreate {
   // Keeps the accepted trials that need no merging. Returns whether there were any.
   DEVICE bool keep_accepted(Team team, TrialState* states, int trials) const {
     bool changed = false, trucks_changed = !trials;
-    for (int next; (next = widest_trial(team, states, trials)) >= 0;) {
+    for (int next; (next = boldest_trial(team, states, trials)) >= 0;) {
       const u32 slots = still_holds(team, states[next]) ? states[next].accepted : 0;
       alone(team, [&] { states[next].accepted = 0; });
       if (slots) trucks_changed |= keep(team, states, trials, next, slots), changed = true;
@@ -199,17 +199,19 @@ class RuinRecreate {
       record(team);
   }
 
-  // The first of the accepted trials that change the most routes, or -1. Those are the rarest, and
-  // small changes would crowd them out. To prefer the best would cool the annealing.
-  DEVICE static int widest_trial(Team team, const TrialState* states, int trials) {
+  // The accepted trial that changes the most routes, and then the objective the most either way, or
+  // -1. Small changes would crowd those out. To prefer the best would cool the annealing.
+  DEVICE static int boldest_trial(Team team, const TrialState* states, int trials) {
     int most = 0;
     SHORT_LOOP
     for (int number = team.lane; number < trials; number += Team::size) {
-      if (!states[number].outdated)
-        most = greater(most, 32 * count_bits(states[number].accepted) + 31 - number);
+      const TrialState& state = states[number];
+      if (!state.accepted || state.outdated) continue;
+      const int size = count_bits(state.accepted) << 20 | bits_of(magnitude(state.change)) >> 12;
+      most = greater(most, 32 * size + 31 - number);
     }
     most = team.most(most);
-    return most < 32 ? -1 : 31 - most % 32;
+    return most ? 31 - most % 32 : -1;
   }
 
   // Whether no round that was kept in this step has placed a customer that this one places.

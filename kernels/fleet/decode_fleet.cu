@@ -1,6 +1,7 @@
 // Turns orders of genes into rows of events, and gives their times and their costs.
 // Any order is a plan: a customer whose genes ask for what cannot be done is left out.
-// A block does a plan, each of its warps a route at a time, and each lane a gene.
+// A block does a plan, each of its warps a route at a time, and each lane a gene. It can pause
+// once, between listing the events and timing them, which take about as long as each other.
 #include "fleet/model.cuh"
 #include "fleet/objective.cuh"
 
@@ -36,8 +37,7 @@ class Decoder {
         bounds_(roles_ + fleet_.count + 1),
         fields_(bounds_ + 2 * fleet_.trucks + 1) {}
 
-  // Returns the totals of this warp's routes.
-  DEVICE Totals run(Block block, Route& route) {
+  DEVICE void list_routes(Block block) {
     const Team team = team_in(block);
     locate_genes(block);
     for (int truck = team_number(block); truck < fleet_.trucks; truck += teams_in(block)) {
@@ -47,11 +47,15 @@ class Decoder {
     block.sync();
     if (team_number(block) == 0) add_up_starts(team);
     block.sync();
-    Totals totals;
-    for (int truck = team_number(block); truck < fleet_.trucks; truck += teams_in(block)) {
+    for (int truck = team_number(block); truck < fleet_.trucks; truck += teams_in(block))
       list_events(team, truck);
-      time_route(team, truck, route, totals);
-    }
+  }
+
+  // Returns the totals of this warp's routes, which are those that it has listed.
+  DEVICE Totals time_routes(Block block, Route& route) {
+    Totals totals;
+    for (int truck = team_number(block); truck < fleet_.trucks; truck += teams_in(block))
+      time_route(team_in(block), truck, route, totals);
     count_unserved(block, totals);
     return totals;
   }
@@ -230,10 +234,12 @@ static_assert(sizeof(Tally) == 160, "gpu_brkga/search/fleet/plans.py sizes the m
 
 template <class Times>
 DEVICE void decode_routes(Block block, const DecodeFleetArgs& args, Job job) {
+  fleet::Decoder<fleet::Variant<Times, true, true>> decoder(args, job);
+  if (!job.resumes()) decoder.list_routes(block);
+  if (!job.finishes()) return;
   fleet::Tally* const tallies = on_chip<fleet::Tally>(block);
   fleet::Tally& own = tallies[team_number(block)];
-  fleet::Totals totals =
-      fleet::Decoder<fleet::Variant<Times, true, true>>(args, job).run(block, own.route);
+  fleet::Totals totals = decoder.time_routes(block, own.route);
   if (team_in(block).lane == 0) own.totals = totals;
   block.sync();
   if (block.lane) return;

@@ -8,6 +8,7 @@ struct RuinRecreateParams {
   float sorties_only_rate;
   float focus_rate;
   float repair_rate;
+  float border_rate;
   float two_opt_rate;
   int two_opt_tries;
   float two_opt_slack;

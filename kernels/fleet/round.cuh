@@ -215,7 +215,7 @@ class Round {
       const int node = culprit(subproblem.routes()[ledger.violator]);
       if (subproblem.route_of(node) >= 0) return node;
     }
-    if (!ledger.foci) return subproblem.customers()[dice_.random(ledger.customers)];
+    if (!ledger.foci) return draw_customer(dice_.chance(params_.border_rate) ? kBorderTries : 0);
     const bool central = dice_.chance(params_.focus_rate);
     int seed = subproblem.foci()[central ? ledger.foci - 1 : dice_.random(ledger.foci)];
     for (int hops = 1 + dice_.random(2); hops; --hops) {
@@ -224,6 +224,24 @@ class Round {
     }
     return seed;
   }
+
+  // A random customer: the first of so many tries that has a neighbour in another route of the
+  // subproblem, or else any.
+  DEVICE int draw_customer(int tries) {
+    const Subproblem<Times>& subproblem = trial_.subproblem;
+    const Stream draws{dice_.word()};
+    const auto drawn = [&](u64 word) {
+      return subproblem.customers()[below(static_cast<u32>(word), subproblem.ledger().customers)];
+    };
+    const int found = first_where(trial_.team, 0, tries, [&](int one) {
+      const u64 word = draws.at(one);
+      const int node = drawn(word), rank = below(static_cast<u32>(word >> 32), kBorderNeighbours);
+      const int other = subproblem.route_of(near(node)[rank]);
+      return other >= 0 && other != subproblem.homes[node].route;
+    });
+    return drawn(draws.at(found));
+  }
+  static constexpr int kBorderTries = 32, kBorderNeighbours = 8;
 
   // A node of a route that violates a constraint: half the time, one whose event is late.
   DEVICE int culprit(const Route& route) {

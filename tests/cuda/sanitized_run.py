@@ -22,7 +22,14 @@ from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
 from tests.emulator.gpu import Gpu
 from tests.fleet.cases import mixed_instance, random_instance
-from tests.search.operations import argsort, awkward_keys, decode, generations, opened
+from tests.search.operations import (
+    argsort,
+    awkward_keys,
+    decode,
+    decoded_fleet,
+    generations,
+    opened,
+)
 from tests.search.test_punctuality import annealed
 from tests.support import uniform
 
@@ -75,6 +82,9 @@ def fleets():
     # Many rounds change the same route at once, and are merged.
     yield uniform(90, drones=2, objective="cost"), replace(whole, population=2, trials=12)
     yield uniform(20, trucks=6, no_drone=True), whole
+    # Enough children to take routes, and paths in both directions.
+    many = replace(whole, population=12, elite=0.25, trials=1)
+    yield uniform(14, trucks=4, drones=2, objective="cost", weights=1, capacity=7), many
     yield uniform(70, trucks=2, no_drone=True), decomposed
     vans = [VehicleType(count=2, capacity=30, drones=2), VehicleType(start=1, skills="a", cost=2)]
     loads = {"weights": 1, "pickups": [0, 2] * 26, "volumes": 1, "pickup_volumes": 1, "volume": 40}
@@ -131,6 +141,8 @@ def main(sanitizer, old="", new=""):
                 settings, Stopping(generations=2), Choice("cuda"), parameters=BRIEF_FLEET
             )
             solve_request(instance, request)
+        pacing.Pacer._allowed = lambda *_: 0.5
+        decoded_fleet("cuda", uniform(40, trucks=3, drones=2))
     print(*sorted({kernel for what, kernel in gpu.events if what == "launch"}))
 
 

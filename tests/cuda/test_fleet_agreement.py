@@ -15,7 +15,7 @@ from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.operators import annealing_dispatch
 from gpu_brkga.search.settings import Settings
 from tests.fleet.cases import mixed_instance, random_instance
-from tests.search.operations import opened
+from tests.search.operations import decoded_fleet, opened
 from tests.support import uniform
 
 SETTINGS = Settings("default", seed=2, population=4, effort=4)
@@ -62,6 +62,21 @@ def test_long_routes_agree_however_often_they_pause(cuda, monkeypatch, drones, t
     options = {"drones": drones} if drones else {"no_drone": True}
     settings = replace(SETTINGS, population=2, effort=2, subproblems=1, trials=trials)
     assert agrees(uniform(140, trucks=2, **options), settings=settings)
+
+
+@pytest.mark.parametrize("trucks", [1, 5])
+def test_a_decoder_that_pauses_agrees(cuda, monkeypatch, trucks):
+    instance = uniform(150, trucks=trucks, drones=2)
+    whole = decoded_fleet("cpu", instance)
+    monkeypatch.setattr(pacing.Pacer, "_allowed", lambda *_: 2.0)
+    assert decoded_fleet("cuda", instance) == whole
+
+
+@pytest.mark.parametrize("objective", ["cost", "makespan"])
+def test_many_children_of_different_parents_agree(cuda, objective):
+    instance = uniform(40, trucks=6, drones=2, objective=objective, weights=1, capacity=11)
+    parameters = replace(BRIEF_FLEET, child_rounds=2)
+    assert agrees(instance, parameters, replace(SETTINGS, population=16, elite=0.25, effort=1))
 
 
 @pytest.mark.parametrize("subproblems", [1, 2, 5])

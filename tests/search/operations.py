@@ -9,6 +9,9 @@ from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.prepare.ticks import in_ticks
 from gpu_brkga.search.custom.problem import open_population
 from gpu_brkga.search.device_problem import DeviceDecoder, DeviceProblem
+from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
+from gpu_brkga.search.fleet.encoding import FleetEncoding
+from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.numpy.decoders import makespans
 from gpu_brkga.search.sorting import KeySorter
 
@@ -35,6 +38,16 @@ def decode(backend, instance, orders, decoder):
         on_device(device, framed), costs
     )
     return device.download(costs) / problem.scale
+
+
+def decoded_fleet(name, instance):
+    """The costs of a rough plan and of two random chromosomes."""
+    algorithm = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, None)
+    device, keys = opened(name), np.random.default_rng(0).random((3, algorithm.genes), np.float32)
+    keys[0] = algorithm.rough(lambda: None)
+    plans = Plans(DeviceFleet(device, algorithm.problem, algorithm.near, algorithm.parameters), 3)
+    plans.read(on_device(device, keys))
+    return device.download(plans.costs).tolist()
 
 
 def generations(backend, rows, genes):

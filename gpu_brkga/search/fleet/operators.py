@@ -45,6 +45,11 @@ def kernels_for(problem: FleetProblem) -> list[str]:
     return [*per_plan, "write_keys", annealing_kernel(problem)]
 
 
+def _crossover_words(problem: FleetProblem) -> int:
+    """Return the scratch memory of a child in kernels/fleet/child.cuh."""
+    return 6 * (problem.count + 1) + 4 * problem.figures["trucks"]
+
+
 class Annealing(NamedTuple):
     rounds: int  # in each subproblem
     temperature: tuple[float, float]  # at the start and at the end
@@ -62,9 +67,9 @@ class FleetOperators:
     def bytes_for(problem: FleetProblem, layout: Layout, rows: int, device: Device) -> int:
         teams = device.teams
         blocks = teams_for(device, 32 * layout.trials)
-        each = (_SEGMENT_BYTES + 12) * layout.most_segments + 12 * problem.figures["trucks"]
+        each = (_SEGMENT_BYTES + 12) * layout.most_segments + 4 * _crossover_words(problem)
         each += (_CONTENTS_BYTES + 16 + 8 * layout.largest_subproblem) * layout.subproblems
-        each += (_HOME_BYTES + 16) * (problem.count + 1)
+        each += (_HOME_BYTES + 8) * (problem.count + 1)
         working = 4 * layout.storage["words_each"] * min(rows * layout.subproblems, blocks)
         sorting = KeySorter.bytes_for(layout.most_segments, rows, teams)
         return rows * each + working + sorting + Plans.bytes_for(problem, rows, teams)
@@ -75,8 +80,7 @@ class FleetOperators:
         device, nodes, parameters = fleet.device, fleet.problem.count + 1, fleet.parameters
         segments, subproblems = layout.most_segments, layout.subproblems
         self._centres = device.empty((rows,), np.int32)
-        self._marks = device.empty((rows, 2 * nodes), np.int32)
-        self._tallies = device.empty((rows, 3 * fleet.problem.figures["trucks"]), np.int32)
+        self._crossover_scratch = device.empty((rows, _crossover_words(fleet.problem)), np.int32)
         self._division = Constant(
             segments=device.empty((rows, segments, _SEGMENT_BYTES), np.uint8),
             members=device.empty((rows, segments), np.int32),
@@ -116,17 +120,15 @@ class FleetOperators:
             "parents": parents.events,
             "parent_orders": parents.orders,
             "ranking": ranking,
-            "near": fleet.near,
             "orders": children.orders,
             "centres": self._centres,
-            "scratch": self._marks,
-            "tallies": self._tallies,
+            "scratch": self._crossover_scratch,
             "seed": seed,
             "population": parents.rows - 1,
             "families": families,
             "donors": donors,
             "most_routes": parameters.most_routes,
-            "longest_run": parameters.longest_run,
+            "longest_path": parameters.longest_path,
             "crossover_rate": parameters.crossover_rate,
             "route_exchange_rate": parameters.route_exchange_rate,
         }

@@ -31,6 +31,8 @@ class RuinRecreateParams(Tuned):
     focus_rate: float = ranged(0.35, 0, 1)
     # How often it starts in a route that is late or overloaded, if there is one.
     repair_rate: float = ranged(0.1, 0, 1)
+    # How often it otherwise starts at a customer with a neighbour in another route.
+    border_rate: float = ranged(0.4, 0, 1)
     # How often a round begins with a 2-opt or 2-opt*, and the share of those that go on to a ruin.
     two_opt_rate: float = ranged(0.5, 0, 1)
     two_opt_ruin_rate: float = ranged(0.8, 0, 1)
@@ -103,8 +105,9 @@ class Parameters(Tuned):
     first_penalty: float = ranged(100.0, 1e-6)
     most_penalty: float = ranged(1e6, 1e-6)
     penalty_interval: int = ranged(64, 4)
-    # A sortie launches from a depot, or no further away than the customer's so many nearest ones.
-    launch_stops: int = ranged(24, 1, 32)
+    # A sortie launches from a depot, or from at most this many times as far away as the furthest of
+    # its customer's 32 neighbours.
+    launch_reach: float = ranged(1.5, 0, 4)
     # In the savings start, the weight of a leg between customers against their legs to the depot.
     savings_shape: float = ranged(1.4, 0)
     # Temperatures follow the local spacing to this power, so 0 makes them the same everywhere.
@@ -149,9 +152,9 @@ class Parameters(Tuned):
     route_exchange_rate: float = ranged(0.5, 0, 1)
     # The most routes that a child takes; or else about the most customers of one route.
     most_routes: int = ranged(6, 1)
-    longest_run: int = ranged(25, 1)
+    longest_path: int = ranged(25, 1, 500)
     # A child is then annealed where it changed, for this many rounds from this temperature.
-    child_rounds: int = ranged(400, 1)
+    child_rounds: int = ranged(200, 1)
     child_temperature: float = ranged(0.2, 0)
     # In children per customer: how soon the number of families halves, and how long the last one
     # may go with no gain before a restart.
@@ -219,10 +222,18 @@ RULES: Rules = {
         lambda problem: problem.figures["by_cost"],
         {"airtime_price": 0.01, "delay_price": 0.01, "leg_price": 0.1, "other_routes": 1},
     ),
-    # Flights cost little, so their choices differ by a small part of a spacing.
+    # Flights cost little, so their choices differ by a small part of a spacing. Most customers are
+    # then flown, and a stop that moves takes many with it, which needs a larger ruin.
     "drones at a cost": (
         lambda problem: problem.figures["by_cost"] and problem.figures["drones"],
-        {"end_temperature": 0.018, "child_temperature": 0.12},
+        {"end_temperature": 0.01, "child_temperature": 0.12}
+        | {"most_removed": 30, "longest_string": 18, "same_route_rate": 0.8, "neighbours": 10}
+        | {"driven_stay_rate": 0.15, "flown_to_truck_rate": 0.05, "leg_price": 0.15},
+    ),
+    # Greedy insertion seldom times many sorties as well as they were.
+    "drones under the makespan": (
+        lambda problem: problem.figures["drones"] and not problem.figures["by_cost"],
+        {"most_removed": 17},
     ),
     # There is no savings plan to start from. One truck would reach tight windows at other times.
     "giant tours": (

@@ -51,9 +51,10 @@ class DeviceFleet:
         )
         radius = None
         if problem.figures["drones"]:
-            nodes, launches = np.arange(problem.count + 1), near.near[:, : parameters.launch_stops]
-            flights = legs_of(problem.travel, "drone", launches, nodes[:, None])
-            radius = on_device(device, flights.max(axis=1))
+            nodes = np.arange(problem.count + 1)
+            flights = legs_of(problem.travel, "drone", near.near, nodes[:, None])
+            reach = flights.max(axis=1) * parameters.launch_reach
+            radius = on_device(device, reach.astype(np.int32))
         self.neighbourhoods = Constant(
             near=self.near,
             spacing=on_device(device, spacing.astype(np.float32)),
@@ -101,7 +102,7 @@ class Plans:
         slots, words = self._scratch.shape
         dispatch = self.fleet.per_plan("decode_fleet", costs.shape[0])
         self.fleet.travel.run(
-            dispatch._replace(slots=slots, shared_bytes=_MOST_WARPS * _TIMING_BYTES),
+            dispatch._replace(slots=slots, shared_bytes=_MOST_WARPS * _TIMING_BYTES, pausable=True),
             fleet=self.fleet.struct,
             orders=self.orders,
             events=self.events,
