@@ -144,7 +144,10 @@ class RuinRecreate {
     } else {
       const float fall = args_.end_temperature - args_.start_temperature;
       const float root = args_.start_temperature + fall * to_float(step) / to_float(args_.steps);
-      const int wanted = 1 + below(static_cast<u32>(word), args_.params.most_removed);
+      // By the golden ratio, any few steps remove about as many customers as any others. So no
+      // block is kept waiting for another that has had larger ruins.
+      const u32 size = static_cast<u32>(stream_.origin >> 32) + 0x9E3779B9u * step;
+      const int wanted = 1 + below(size, args_.params.most_removed);
       if (!round.ruin(wanted, root * root, args_.repairing)) return;
     }
     round.recreate();
