@@ -22,6 +22,7 @@ from gpu_brkga.search.fleet.numpy_costs import Costs
 from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
+from gpu_brkga.search.fleet.sizing import Hardware
 from gpu_brkga.search.presets import with_preset
 from gpu_brkga.search.settings import Settings
 from tests.fleet.cases import mixed_instance, random_instance
@@ -296,6 +297,13 @@ def test_a_subproblem_does_not_grow_with_the_instance():
         prepared(uniform(size, drones=2)).layout_for(Settings()) for size in (6000, 24000)
     )
     assert large.largest_subproblem <= 1.1 * small.largest_subproblem
+
+
+@pytest.mark.parametrize(("trucks", "subproblems"), [(40, 5), (100, 10)])
+def test_a_gpu_takes_siblings_rather_than_subproblems_of_few_routes(trucks, subproblems):
+    instance = uniform(2000, trucks=trucks, objective="cost", weights=1, capacity=2000 // trucks)
+    layout = prepared(instance).layout_for(Settings(), Hardware(blocks=10, trials=12))
+    assert layout.subproblems == subproblems
 
 
 def test_windows_drawn_round_a_good_plan_cost_next_to_nothing():

@@ -57,6 +57,9 @@ def layout_for(
         smallest = max(parameters.least_subproblem, parameters.least_segments * segment)
         waves = math.ceil(customers / parameters.most_subproblem / hardware.blocks)
         subproblems = max(2, min(waves * hardware.blocks, int(customers / smallest)))
+        cramped = min(parameters.ample_segments * segment, parameters.most_subproblem / 2)
+        if trials > 1 and customers / subproblems < cramped:
+            subproblems = max(2, min(subproblems, hardware.blocks // 2))
     # Fewer would be too large for the kernels.
     size = customers + ENDS * problem.figures["trucks"]
     if subproblems > 1 or size > LARGEST_SUBPROBLEM:
