@@ -38,9 +38,9 @@ class Column(NamedTuple):
 # A decomposed plan has four siblings here, as it would on a GPU or on more cores.
 _SIBLINGS = {"population": 5, "elite": 0.1}
 COLUMNS = {
-    "200 stops": Column(200, 6, 100, {"population": 8, "elite": 0.5, "effort": 400}),
-    "1,000 stops": Column(1000, 2, 1, {**_SIBLINGS, "subproblems": 5, "effort": 100}),
-    "5,000 stops": Column(5000, 1, 1, {**_SIBLINGS, "subproblems": 20, "effort": 40}),
+    "200 stops": Column(200, 4, 170, {"population": 8, "elite": 0.5, "effort": 400}),
+    "1,000 stops": Column(1000, 4, 1, {**_SIBLINGS, "subproblems": 10, "effort": 50}),
+    "5,000 stops": Column(5000, 1, 1, {**_SIBLINGS, "subproblems": 23, "effort": 25}),
 }
 
 

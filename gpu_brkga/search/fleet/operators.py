@@ -146,7 +146,7 @@ class FleetOperators:
             if self._fleet.device.download(self.children.costs).min() < INFEASIBLE:
                 return
             annealing = Annealing(
-                parameters.child_rounds, (0, 0), parameters.end_width, repairing=True
+                parameters.repair_rounds, (0, 0), parameters.end_width, repairing=True
             )
             self.ruin_and_recreate(for_pass(seed, number), annealing)
 

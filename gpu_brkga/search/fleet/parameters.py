@@ -170,13 +170,14 @@ class Parameters(Tuned):
     least_subproblem: int = ranged(100, 1, 2000)
     least_segments: int = ranged(4, 1)
     most_subproblem: int = ranged(1500, 1)
-    # With fewer segments than this in each, a GPU gains more from half as many subproblems, for
-    # each of two siblings.
+    # Subproblems with fewer segments than this fill at most half of a GPU, and siblings the rest.
     ample_segments: int = ranged(8, 1)
     # Rounds that are tried at once clash the more, the smaller the plan is.
     customers_per_trial: int = ranged(25, 1)
-    # The most passes that repair a plan which is infeasible once its segments are joined.
+    # The most passes that repair a plan which is infeasible once its segments are joined, and the
+    # most rounds of each.
     repair_passes: int = ranged(4, 0)
+    repair_rounds: int = ranged(400, 1)
 
     @property
     def mean_temperature(self) -> float:
