@@ -226,13 +226,10 @@ RULES: Rules = {
         lambda problem: problem.figures["by_cost"],
         {"airtime_price": 0.01, "delay_price": 0.01, "leg_price": 0.1, "other_routes": 1},
     ),
-    # Flights cost little, so their choices differ by a small part of a spacing. Most customers are
-    # then flown, and a stop that moves takes many with it, which needs a larger ruin.
+    # Flights cost little, so their choices differ by a small part of a spacing.
     "drones at a cost": (
         lambda problem: problem.figures["by_cost"] and problem.figures["drones"],
-        {"end_temperature": 0.01, "child_temperature": 0.12}
-        | {"most_removed": 30, "longest_string": 18, "same_route_rate": 0.8, "neighbours": 10}
-        | {"driven_stay_rate": 0.15, "flown_to_truck_rate": 0.05, "leg_price": 0.15},
+        {"end_temperature": 0.018, "child_temperature": 0.12},
     ),
     # Greedy insertion seldom times many sorties as well as they were.
     "drones under the makespan": (
@@ -262,11 +259,12 @@ RULES: Rules = {
         dict.fromkeys(("least_penalty", "first_penalty", "most_penalty"), HARD_PENALTY),
     ),
     # A station cannot be cut into segments. Its round trips are many spacings long, and only the
-    # balance between it and the trucks counts.
+    # balance between it and the trucks counts. Its customers lie everywhere, so it has no border.
     "stations": (
         lambda problem: problem.has_stations and not problem.figures["by_cost"],
         {"most_whole": 2000, "travel_weight": 0.01, "finish_weight": 0.01}
-        | {"start_temperature": 10.0, "end_temperature": 0.1},
+        | {"start_temperature": 10.0, "end_temperature": 0.1}
+        | {"most_removed": 22, "border_rate": 0.0},
     ),
     # The annealing of orders is then the stronger search.
     "one truck and drone": (
