@@ -50,7 +50,7 @@ struct RuinRecreateArgs {
 
 namespace fleet {
 
-static_assert(sizeof(Ledger) == 128 && sizeof(Route) == 112 && sizeof(TrialState) == 2976,
+static_assert(sizeof(Ledger) == 144 && sizeof(Route) == 112 && sizeof(TrialState) == 2976,
               "gpu_brkga/search/fleet/layout.py sizes the memory by these");
 
 template <class Times>
@@ -63,8 +63,7 @@ class RuinRecreate {
                     args.storage,
                     row_of(args.storage.words, job.slot, args.storage.words_each),
                     shares().homes,
-                    job.item % args.division.subproblems},
-        stream_(open_stream(args.seed, kMoves, job.item)) {}
+                    job.item % args.division.subproblems} {}
 
   // The steps before 0 each place one customer, and the first of all only takes stock.
   DEVICE void run(Block block, Job job) const {
@@ -100,13 +99,14 @@ class RuinRecreate {
       const Penalties& first = args_.first_penalties;
       ledger() = {
           {given.travel, given.finish, 0, 0, first.time_warp, first.overload, given.priority}};
+      ledger().stream = open_stream(args_.seed, kMoves, item_);
       ledger().best = kWorstCost, ledger().routes = routes, ledger().violator = -1;
     });
     const int* const events = row_of(args_.events, row(), genes_of(args_.fleet) + 1);
     for (int number = 0; number < routes; ++number)
       load_route(team, subproblem_, rows, events, number, rows.members[contents.first + number]);
     const int room = args_.division.largest_subproblem - ledger().customers - kEnds * routes;
-    load_waiting(team, subproblem_, rows, routes ? room : 0, Stream{stream_.at(0)});
+    load_waiting(team, subproblem_, rows, routes ? room : 0, Stream{ledger().stream.at(0)});
     if constexpr (Times::kMixed) {
       // Siblings must take the same ones.
       const int count = load_unserved(team, subproblem_, rows, routes ? room - ledger().waiting : 0,
@@ -118,7 +118,7 @@ class RuinRecreate {
     if (args_.centres && ledger().customers) {
       copy_row(team, subproblem_.waiting(), ledger().waiting, subproblem_.foci());
       alone(team, [&] {
-        const int any = below(static_cast<u32>(stream_.origin), ledger().customers);
+        const int any = below(static_cast<u32>(ledger().stream.origin), ledger().customers);
         subproblem_.foci()[ledger().waiting] =
             args_.division.subproblems == 1 ? args_.centres[row()] : subproblem_.customers()[any];
         ledger().foci = ledger().waiting + 1;
@@ -133,7 +133,7 @@ class RuinRecreate {
   }
 
   DEVICE void try_round(const Trial<Times>& trial, int step, int number) const {
-    const u64 word = stream_.at(step + (1LL << 32));
+    const u64 word = ledger().stream.at(step + (1LL << 32));
     Round<Times> round(trial, args_.params, args_.neighbourhoods,
                        Stream{word + (static_cast<u64>(number) << 48)});
     const int reviving = Times::kMixed ? ledger().reviving : 0;
@@ -146,7 +146,7 @@ class RuinRecreate {
       const float root = args_.start_temperature + fall * to_float(step) / to_float(args_.steps);
       // By the golden ratio, any few steps remove about as many customers as any others. So no
       // block is kept waiting for another that has had larger ruins.
-      const u32 size = static_cast<u32>(stream_.origin >> 32) + 0x9E3779B9u * step;
+      const u32 size = static_cast<u32>(ledger().stream.origin >> 32) + 0x9E3779B9u * step;
       const int wanted = 1 + below(size, args_.params.most_removed);
       if (!round.ruin(wanted, root * root, args_.repairing)) return;
     }
@@ -316,7 +316,6 @@ class RuinRecreate {
   const RuinRecreateArgs& args_;
   const int item_;
   const Subproblem<Times> subproblem_;
-  const Stream stream_;
 };
 
 }  // namespace fleet

@@ -1,6 +1,7 @@
 // A subproblem as it stands between two steps. Rounds only read it, and work on drafts of its
 // routes, so that several can be tried at once.
 #pragma once
+#include "common/random.cuh"
 #include "fleet/model.cuh"
 #include "fleet/objective.cuh"
 #include "fleet/stretches.cuh"
@@ -21,8 +22,9 @@ namespace fleet {
 struct alignas(16) Ledger {
   Weights weights;
   Forgone forgone;
-  i64 best;      // the cost of the routes that were last saved
-  int outdated;  // whether any feasible routes may replace those
+  Stream stream;  // kept here, since the kernel has no registers to spare
+  i64 best;       // the cost of the routes that were last saved
+  int outdated;   // whether any feasible routes may replace those
   int routes, customers, waiting, foci;
   int placing;   // how many steps at the start place one customer each
   int reviving;  // how many of those try the unserved customers, which end the list

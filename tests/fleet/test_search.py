@@ -183,7 +183,7 @@ def test_siblings_end_as_one_plan_that_is_better_than_the_first_alone(seed):
         bench = Bench(instance, BRIEF_FLEET, rows)
         bench.keys[:] = bench.algorithm.rough(lambda: None)
         bench.operators.children.read(bench.keys, bench.costs)
-        annealing = Annealing(100, (1, 0.1), 0.05, siblings=True)
+        annealing = Annealing(100, (0.1, 0), 0.05, siblings=True)
         bench.operators.ruin_and_recreate(seeded(0), annealing)
         bench.operators.children.write(bench.keys, bench.costs)
         assert bench.feasible_ones() == rows and (bench.keys == bench.keys[0]).all()
