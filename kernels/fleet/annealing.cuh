@@ -50,7 +50,7 @@ struct RuinRecreateArgs {
 
 namespace fleet {
 
-static_assert(sizeof(Ledger) == 144 && sizeof(Route) == 112 && sizeof(TrialState) == 2976,
+static_assert(sizeof(Ledger) == 144 && sizeof(Route) == 112 && sizeof(TrialState) == 2544,
               "gpu_brkga/search/fleet/layout.py sizes the memory by these");
 
 template <class Times>

@@ -18,8 +18,8 @@ struct Shortlist {
   DEVICE void add(int number, int slot, u32 stretches, bool wanted = true) {
     const bool first_time = is_new(number);
     if (trial.team.lane == 0) {
-      u32& known = trial.state.stretches[number & 63];
-      known = (known & (first_time - 1u)) | stretches, trial.state.slots[count] = slot;
+      u32& known = trial.state.insertion.stretches[number & 63];
+      known = (known & (first_time - 1u)) | stretches, trial.state.insertion.slots[count] = slot;
     }
     count += first_time & wanted, seen |= static_cast<u64>(number >= 0) << (number & 63);
   }
@@ -42,7 +42,8 @@ struct Shortlist {
           add(number, kMostDrafts + number, 0);
         }
         team.sync();
-        if (home.route >= 0) team.unite(&trial.state.stretches[home.route & 63], home.stretches);
+        if (home.route >= 0)
+          team.unite(&trial.state.insertion.stretches[home.route & 63], home.stretches);
         team.sync();
       }
     }
@@ -89,7 +90,7 @@ template <class Times>
 DEVICE u32 stretches_in(const Trial<Times>& trial, int slot) {
   const Route& route = trial.route_in(slot);
   if (route.count <= kShortRoute) return kWholeRoute;
-  const u32 listed = trial.state.stretches[route.number & 63];
+  const u32 listed = trial.state.insertion.stretches[route.number & 63];
   if (slot >= kMostDrafts || listed == kWholeRoute) return listed;
   const Edits edits = trial.state.edits[slot];
   const int growth = route.count - trial.subproblem.routes()[route.number].count;
@@ -109,7 +110,8 @@ DEVICE void price_legs(const Trial<Times>& trial, const InsertionRequest& reques
     u32 ranks = 0;
     SHORT_LOOP
     for (int base = 0; base < count; base += Team::size) {
-      const Route& route = trial.route_in(trial.state.slots[lesser(base + team.lane, count - 1)]);
+      const Route& route =
+          trial.route_in(trial.state.insertion.slots[lesser(base + team.lane, count - 1)]);
       const bool fits = test(trial.model().least_overload(route, request.node)) &
                         trial.model().may_drive_to(route, request.node);
       ranks |= team.vote((base + team.lane < count) & fits) << base;
@@ -119,7 +121,7 @@ DEVICE void price_legs(const Trial<Times>& trial, const InsertionRequest& reques
   u32 ranks = chosen([](i64 over) { return over <= 0; });
   for (bool roomy = true;; roomy = false) {
     for (; ranks; ranks &= ranks - 1) {
-      const int slot = trial.state.slots[lowest_bit(ranks)];
+      const int slot = trial.state.insertion.slots[lowest_bit(ranks)];
       legs.offer(trial.route_in(slot), slot, stretches_in(trial, slot), best);
     }
     if (!roomy) return;
@@ -160,7 +162,7 @@ DEVICE Place find_place(const Trial<Times>& trial, const RuinRecreateParams& par
       SortiePricing<Times> sorties(trial, request, first < 0 ? ways.radius : kHorizon,
                                    params.extra_landings, best);
       for (int rank = 0; rank < count; ++rank) {
-        const int slot = trial.state.slots[rank];
+        const int slot = trial.state.insertion.slots[rank];
         sorties.list_launches(slot, stretches_in(trial, slot));
       }
       best = sorties.price_launches();

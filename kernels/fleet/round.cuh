@@ -49,7 +49,7 @@ class Round {
   DEVICE void take_unserved(int node) {
     revive(trial_, near(node), node, 1, ~0u);
     TrialState& state = trial_.state;
-    alone(trial_.team, [&] { state.queue[0] = state.removed[0], state.allowed = 0; });
+    alone(trial_.team, [&] { state.queue[0] = state.ruin.removed[0], state.allowed = 0; });
     request_.airtime_price = params_.airtime_price, request_.delay_price = params_.delay_price;
   }
 
@@ -82,7 +82,7 @@ class Round {
       alone(trial_.team, [&] {
         TrialState& state = trial_.state;
         state.tried = tried, state.newcomer = subproblem.waiting()[tried];
-        state.removed[state.pending++] = {state.newcomer, false};
+        state.ruin.removed[state.pending++] = {state.newcomer, false};
       });
     }
     line_up(trial_, params_, dice_);

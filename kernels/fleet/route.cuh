@@ -112,17 +112,15 @@ DEVICE void move_events(Team team, Fields fields, const Route& source, int from,
         put_ints(write + field * write_room + at, ints_at(read + field * read_room + at));
     } else {
       // Three at a time, since a thread can start several loads before it waits for the first.
+      const int* reading = read + fields.first * read_room + lesser(at, count - 1);
+      int* writing = write + fields.first * write_room + at;
       SHORT_LOOP
       for (int field = fields.first; field < fields.after; field += 3) {
-        int held[3];
-        UNROLL
-        for (int one = 0; one < 3; ++one)
-          held[one] = at < count ? read[(field + one) * read_room + at] : 0;
+        const int first = reading[0], second = reading[read_room], third = reading[2 * read_room];
         team.sync();
-        UNROLL
-        for (int one = 0; one < 3; ++one) {
-          if (at < count) write[(field + one) * write_room + at] = held[one];
-        }
+        if (at < count)
+          writing[0] = first, writing[write_room] = second, writing[2 * write_room] = third;
+        reading += 3 * read_room, writing += 3 * write_room;
       }
     }
   }

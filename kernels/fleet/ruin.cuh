@@ -89,7 +89,7 @@ DEVICE void revive(const Trial<Times>& trial, const int* near, int seed, int wan
     });
     if (rank == kNeighbours) return;
     alone(trial.team, [&] {
-      trial.state.removed[trial.state.pending++] = {node_at(rank), false, true};
+      trial.state.ruin.removed[trial.state.pending++] = {node_at(rank), false, true};
       trial.state.forgone.add(trial.model().fleet.requests[node_at(rank)], -1);
     });
   }
@@ -115,7 +115,7 @@ DEVICE void line_up(const Trial<Times>& trial, const RuinRecreateParams& params,
   const int count = state.pending;
   SHORT_LOOP
   for (int at = trial.team.lane; at < count; at += Team::size) {
-    Pending& next = state.removed[at];
+    Pending& next = state.ruin.removed[at];
     const Customer& customer = fleet.customers[next.node];
     Bits bits{noise.at(at)};
     const int distance =
@@ -132,14 +132,16 @@ DEVICE void line_up(const Trial<Times>& trial, const RuinRecreateParams& params,
     next.by_truck_only = customer.by_road && (customer.hover < 0 || grounded);
     const int group = !stops_first ? 0 : next.by_truck_only ? -1 : customer.by_road;
     // No two are equal, since the low bits are the place.
-    state.keys[at] = ((key + static_cast<int>(bits.take(12)) + 3 * kHorizon * group) & ~63) | at;
+    state.ruin.keys[at] =
+        ((key + static_cast<int>(bits.take(12)) + 3 * kHorizon * group) & ~63) | at;
   }
   trial.team.sync();
   SHORT_LOOP
   for (int at = trial.team.lane; at < count; at += Team::size) {
     int place = 0;
-    for (int other = 0; other < count; ++other) place += state.keys[other] > state.keys[at];
-    state.queue[place] = state.removed[at];
+    for (int other = 0; other < count; ++other)
+      place += state.ruin.keys[other] > state.ruin.keys[at];
+    state.queue[place] = state.ruin.removed[at];
   }
   trial.team.sync();
 }

@@ -42,24 +42,29 @@ class SortiePricing {
 
   // Prices the launches that are listed. All lanes get the best place so far.
   DEVICE Place price_launches() {
+    price_last(listed_);
+    return best_;
+  }
+
+ private:
+  // Takes so many launches off the list.
+  DEVICE void price_last(int count) {
     const Team team = trial_.team;
     team.sync();
     SHORT_LOOP
-    for (int rank = team.lane; rank < listed_; rank += Team::size)
-      price_sorties(trial_.state.launches[rank]);
+    for (int rank = listed_ - count + team.lane; rank < listed_; rank += Team::size)
+      price_sorties(trial_.state.insertion.launches[rank]);
     team.sync();
-    if (Team::size > 1 && listed_) {
+    if (Team::size > 1 && count) {
       const float least = -team.most(-best_.price);
       const int tie = best_.price == least ? tie_of(best_) : 0x7fffffff;
       const int lane = lowest_bit(team.vote(tie == ~team.most(~tie)));
       best_ = {least, team.from(lane, best_.slot), team.from(lane, best_.first),
                team.from(lane, best_.second)};
     }
-    listed_ = 0;
-    return best_;
+    listed_ -= count;
   }
 
- private:
   DEVICE void list_run(int slot, int first, int after, float entry) {
     const Team team = trial_.team;
     const Model<Times>& model = trial_.model();
@@ -67,9 +72,11 @@ class SortiePricing {
     const Route& route = trial_.route_in(slot);
     const Customer& customer = model.fleet.customers[request_.node];
     const float range = customer.by_road ? to_float(customer.allowance) : kNoPrice;
+    // Unless it may land at once, the drone must be free during the next event too.
+    const int passed = !model.lands_where_launched(route);
     SHORT_LOOP
     for (int base = first; base < after; base += kStrip) {
-      if (listed_ > kMostLaunches - kStrip) price_launches();
+      if (listed_ > kMostLaunches - kStrip) price_last(kMostLaunches / 2);
       const int at = lesser(base + team.lane, after - 1);
       const Ints position = ints_from(base + team.lane), place = ints_at(route[kPlace] + at);
       const auto inside = position < after;
@@ -78,7 +85,8 @@ class SortiePricing {
       const Ints late = excess(ints_at(route[kTime] + at) + out, customer.closes);
       const Floats least = entry + (flying_weight() + airtime_price(route)) * to_float(out) +
                            weights.time_warp * to_float(late);
-      const auto free = (ints_at(route[kAloft] + at) < model.drones_on(route)) & (place >= 0) &
+      const Ints aloft = greater(ints_at(route[kAloft] + at), ints_at(route[kAloft] + at + passed));
+      const auto free = (aloft < model.drones_on(route)) & (place >= 0) &
                         model.takes_task(ints_at(route[kEvent] + at));
       const auto near = (out <= radius_) | (place == route[kPlace][0]) | (position >= route.end);
       const auto in_range = (out < kHorizon) & (to_float(out) * (1 + customer.drain) <= range);
@@ -87,8 +95,8 @@ class SortiePricing {
       int rank = listed_ + count_before(team, votes);
       listed_ += Team::size > 1 ? count_bits(votes) : count_bits(own);
       for (; own; own &= own - 1) {
-        trial_.state.launches[rank++] = {static_cast<short>(slot),
-                                         static_cast<short>(at + lowest_bit(own))};
+        trial_.state.insertion.launches[rank++] = {static_cast<short>(slot),
+                                                   static_cast<short>(at + lowest_bit(own))};
       }
     }
   }
@@ -169,23 +177,20 @@ class SortiePricing {
         }
       }
       if ((next == route.count - 1) | (route[kAloft][next] >= model.drones_on(route))) return;
-      // A drone that launched after ours is as late as the truck, so no wait for it absorbs that.
       const int length = route[kLength][next], old = route[kTime][next] - length;
-      int start = greater(clock + lead, old);
-      lands = route.kind(next) == kArrive;
-      if (lands) {
-        // The drone was first at the last stop, so it has little to gain further on.
-        if (clock - takeoff >= span.ready && !must && --extra_landings < 0) return;
-        if (route[kPlace][next] < 0 || (first && !fleet.spans && model.lands_at_end(route, next)))
-          return;
-        base += request_.leg_price;
-      } else if (route.kind(next) == kRecover) {
-        const int other = route[kPartner][next];
-        if (other > after)
-          start = old + excess(clock, route[kTime][at]);
-        else if (!must && start > route[kTime][other] + route[kDeadline][next])
-          return;
-      }
+      const int kind = route.kind(next), other = kind == kRecover ? route[kPartner][next] : 0;
+      // A drone that launched after ours is as late as the truck, so no wait for it absorbs that.
+      const int start =
+          other > after ? old + excess(clock, route[kTime][at]) : greater(clock + lead, old);
+      const bool drains = (kind == kRecover) & (other <= after) &
+                          (start > route[kTime][other] + route[kDeadline][next]);
+      lands = kind == kArrive;
+      // If the drone was first at the last stop, it has little to gain further on.
+      extra_landings -= lands & (clock - takeoff >= span.ready);
+      const bool barred =
+          (route[kPlace][next] < 0) | (first & !fleet.spans & model.lands_at_end(route, next));
+      if ((lands & barred) | (!must & (drains | (extra_landings < 0)))) return;
+      base += lands ? request_.leg_price : 0;
       clock = greater(lesser(start + length, kHorizon), clock);
     }
   }

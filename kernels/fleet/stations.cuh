@@ -13,7 +13,7 @@ DEVICE void reschedule(const Trial<Times>& trial, Route& draft) {
   alone(trial.team, [&] {
     const Vehicle& station = model.vehicle(draft);
     // The drones aloft, in memory that the round does not use yet.
-    int *const customers = trial.state.keys, *const returns = customers + kMostDrones;
+    int *const customers = trial.state.ruin.keys, *const returns = customers + kMostDrones;
     int* const tasks = draft[kTime];
     int aloft = 0, clock = draft.clock, written = 1;
     SHORT_LOOP

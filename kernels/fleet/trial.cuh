@@ -36,11 +36,21 @@ struct Change {
   short head, tail, first, length;
 };
 
+struct RuinMemory {
+  Pending removed[kMostRemoved + 1];
+  int keys[kMostRemoved + 1];  // that sort them into the queue
+};
+
+struct InsertionMemory {
+  Launch launches[kMostLaunches];
+  short slots[kMostDrafts + kNeighbours + kMostOtherRoutes + kMostOffers + 2];  // see Shortlist
+  u32 stretches[64];
+};
+
 // What a team keeps on the chip.
 struct TrialState {
   Route drafts[kMostDrafts];
   Edits edits[kMostDrafts];
-  Change changes[kMostDrafts];
   Forgone forgone;  // more than before. A customer in the queue counts as served.
   int count;        // of the drafts
   int drafted;      // the words that they take
@@ -52,11 +62,14 @@ struct TrialState {
   int accepted;     // a bit for each draft that is to replace its route
   int outdated;     // and for each of those whose route another trial has changed since
   float allowed;    // the most that the change may be
-  Pending removed[kMostRemoved + 1], queue[kMostRemoved + 1];
-  int keys[kMostRemoved + 1];
-  Launch launches[kMostLaunches];
-  short slots[kMostDrafts + kNeighbours + kMostOtherRoutes + kMostOffers + 2];  // see Shortlist
-  u32 stretches[64];
+  Pending queue[kMostRemoved + 1];
+  // The phases of a round share their memory. Twelve states then fit in 32 KiB, and leave the rest
+  // to the cache.
+  union {
+    RuinMemory ruin;
+    InsertionMemory insertion;
+    Change changes[kMostDrafts];
+  };
 };
 
 // A round's own random numbers. Every lane draws them all.
@@ -185,7 +198,7 @@ struct Trial {
                                         model().fly(node, draft[kPlace][recovery]));
     model().add_aloft(draft, launch, recovery, -1), model().add_customer(draft, node, -1);
     mark_event(draft, launch, marked), mark_event(draft, recovery, marked);
-    state.removed[state.pending++] = {node, false};
+    state.ruin.removed[state.pending++] = {node, false};
   }
   // A stop takes its sorties with it, and stays if it has too many.
   DEVICE void mark_customer(Route& draft, int at, Range& marked) const {
@@ -205,7 +218,7 @@ struct Trial {
     model().add_driving(draft, -draft[kLead][at]), model().add_customer(draft, node, -1);
     mark_event(draft, at, marked);
     if (delivery) mark_event(draft, delivery, marked);
-    state.removed[state.pending++] = {node, true};
+    state.ruin.removed[state.pending++] = {node, true};
   }
 
   // Erases the marked events, run by run. Only the first lane's `marked` counts.

@@ -9,7 +9,7 @@ from gpu_brkga.search.fleet.parameters import Parameters
 
 # As in kernels/fleet. Sizes count customers, and a segment's ends count as three.
 ENDS = 3
-LEDGER_WORDS, ROUTE_WORDS, TRIAL_BYTES = 36, 28, 2976
+LEDGER_WORDS, ROUTE_WORDS, TRIAL_BYTES = 36, 28, 2544
 UNTIMED_FIELDS, TIMED_FIELDS, LOAD_FIELDS = 6, 15, 3
 MOST_REMOVED, MOST_DRAFTS, PADDING = 40, 14, 16
 # The kernels keep a position in 13 bits, and a route's number in 12.
