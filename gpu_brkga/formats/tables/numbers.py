@@ -11,6 +11,8 @@ from gpu_brkga.model.problem.travel import LARGEST_VALUE
 from gpu_brkga.model.problem.units import SECONDS
 
 _NUMBER = re.compile(r"[-+]?(\d[\d.,' ]*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+# Most cells are like this, and mean the same in any locale. Three decimals could be thousands.
+_PLAIN = re.compile(r"-?[0-9]{1,9}(\.([0-9]{1,2}|[0-9]{4,}))?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}' ]\d{{3}})+") for mark in ".,"}
 _CLOCK = re.compile(r"(?:(\d{1,5}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _WITH_UNIT = re.compile(r"(?s)(.*[\d.]) ?([a-z]+)")
@@ -24,6 +26,8 @@ class Numbers:
 
     def __call__(self, text: str, row: Row, what: str, *, small: bool = False) -> float:
         """Read a number. If it is `small`, below 1000, any mark in it is a decimal one."""
+        if _PLAIN.fullmatch(text):
+            return float(text)
         if text == UNCOMPUTED:
             raise self._table.uncomputed(row, what)
         plain = text.replace(" ", "").replace("'", "") if _NUMBER.fullmatch(text) else "nan"
