@@ -9,6 +9,7 @@
 #include "fleet/decode_fleet.cu"
 #include "fleet/group_segments.cu"
 #include "fleet/join.cu"
+#include "fleet/shorten_routes.cu"
 #include "memetic/anneal.cu"
 #include "memetic/crossover.cu"
 #include "memetic/keep_gains.cu"

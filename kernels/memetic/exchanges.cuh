@@ -32,19 +32,31 @@ class Exchanges {
       kicks_ = paused_->kicks;
       return;
     }
-    for (int tag = team.lane; tag < size_; tag += team.size) {
-      const int node = nodes_[tag] = order[tag];
-      int kept = tag * kLinks;
-      for (int link = 0; link < kLinks; ++link) {
-        const int other = problem.links[node * kLinks + link];
-        if (other == node || !subpath.holds(subpath.tag_of(other))) continue;
-        links_[kept] = subpath.tag_of(other);
-        link_times_[kept++] = times_.truck(node, other);
-      }
-      for (; kept < (tag + 1) * kLinks; ++kept) links_[kept] = -1;
-    }
+    for (int tag = team.lane; tag < size_; tag += team.size) nodes_[tag] = order[tag];
     team.sync();
     ring_.turn();
+  }
+
+  // Before the search, gives each tag its links: the first that the subpath holds of so many
+  // `candidates`, whose tags `candidate(node, rank)` gives.
+  template <class Candidate>
+  DEVICE void link(Team team, const Subpath& subpath, int candidates, Candidate candidate) const {
+    for (int tag = team.lane; tag < size_; tag += team.size) {
+      int *const links = links_ + tag * kLinks, *const times = link_times_ + tag * kLinks;
+      int kept = 0;
+      for (int rank = 0; rank < candidates && kept < kLinks; ++rank) {
+        const int other = candidate(nodes_[tag], rank);
+        if (other == tag || !subpath.holds(other)) continue;
+        // The search stops at the first link that is too long, so they must be in order.
+        const int length = time(tag, other);
+        int at = kept++;
+        for (; at && times[at - 1] > length; --at)
+          links[at] = links[at - 1], times[at] = times[at - 1];
+        links[at] = other, times[at] = length;
+      }
+      for (; kept < kLinks; ++kept) links[kept] = -1;
+    }
+    team.sync();
   }
 
   DEVICE int steps_taken() const { return steps_; }

@@ -26,6 +26,10 @@ DEVICE void shorten_subpath(Team team, const LinKernighanArgs& args, Job job) {
   const Stream stream = open_stream(args.seed, kMoves, job.item);
   Exchanges<Times> search(team, problem, subpath, order, args.sweep, static_cast<u32>(stream.at(0)),
                           job, arena);
+  const auto candidate = [&](int node, int rank) {
+    return subpath.tag_of(problem.links[node * kLinks + rank]);
+  };
+  if (!job.resumes()) search.link(team, subpath, kLinks, candidate);
   const int pause = job.until(args.steps);
   const int steps = lesser(pause, share_of(args.steps, subpath, args.decomposition));
   search.descend(team, args.steps, false, pause);

@@ -44,6 +44,7 @@ TINY = Parameters(
     longest_tour_subpath=40,
     first_donors=2,
 )
+SHORTENING = replace(BRIEF_FLEET, shortenings=1, longest_piece=24, shortening_per_round=4.0)
 
 
 def with_an_island(customers):
@@ -137,8 +138,10 @@ def main(sanitizer, old="", new=""):
         compiled_decoders()
         annealed("cuda", 40, punctual=True)
         for instance, settings in fleets():
+            # The 70 customers of two trucks alone are in long routes.
+            parameters = SHORTENING if instance.customers == 70 else BRIEF_FLEET
             request = Request(
-                settings, Stopping(generations=2), Choice("cuda"), parameters=BRIEF_FLEET
+                settings, Stopping(generations=2), Choice("cuda"), parameters=parameters
             )
             solve_request(instance, request)
         pacing.Pacer._allowed = lambda *_: 0.5

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import gpu_brkga as gb
@@ -86,6 +87,15 @@ def test_trucks_alone_agree_whole_and_decomposed(cuda, objective, subproblems):
         120, trucks=7, no_drone=True, objective=objective, weights=[1] * 121, capacity=19
     )
     assert agrees(instance, settings=replace(SETTINGS, subproblems=subproblems, trials=3))
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_shortened_routes_agree_however_often_they_pause(cuda, monkeypatch, one_way):
+    monkeypatch.setattr(pacing.Pacer, "_allowed", lambda *_: 50.0)
+    times = np.random.default_rng(0).uniform(1, 99, (131, 131)) if one_way else None
+    instance = uniform(130, trucks=2, no_drone=True, truck_times=times)
+    parameters = replace(BRIEF_FLEET, shortenings=2, longest_piece=40)
+    assert agrees(instance, parameters, replace(SETTINGS, trials=2))
 
 
 def test_the_blocks_that_the_compiled_kernel_allows_size_a_run(cuda):

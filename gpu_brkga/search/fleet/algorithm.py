@@ -32,6 +32,7 @@ from gpu_brkga.search.fleet.operators import (
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.fleet.savings import savings_routes
+from gpu_brkga.search.fleet.shortening import Shortener
 from gpu_brkga.search.fleet.steps import FleetSearch, Starts
 from gpu_brkga.search.fleet.tours import MOST_TOURS, Tours
 from gpu_brkga.search.memory import largest_population, require_fit
@@ -118,7 +119,8 @@ class FleetAlgorithm:
 
     @property
     def _kernels(self) -> list[str]:
-        return [*DevicePopulation.KERNELS, "select_survivors", *kernels_for(self.problem)]
+        kernels = [*DevicePopulation.KERNELS, "select_survivors", *kernels_for(self.problem)]
+        return [*kernels, *Shortener.KERNELS] if self.parameters.shortenings else kernels
 
     def open(
         self, settings: Settings, backend: Backend, clock: Clock, share: Share = ALONE
@@ -226,9 +228,11 @@ class FleetAlgorithm:
 
     def _bytes_for(self, backend: Device, layout: Layout, shares: Breeding, rows: int) -> int:
         problem, new = self.problem, replace(shares, population=rows).new_count
+        shortening = Shortener.bytes_for(problem, self.parameters, new, backend.teams)
         return (
             DeviceFleet.bytes_for(problem)
             + DevicePopulation.bytes_for(rows, problem.genes)
             + Plans.bytes_for(problem, rows + 1, backend.teams)
             + FleetOperators.bytes_for(problem, layout, new, backend)
+            + (shortening if self.parameters.shortenings else 0)
         )

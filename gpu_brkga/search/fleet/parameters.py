@@ -11,7 +11,7 @@ from typing import Any
 from gpu_brkga.prepare.fleet_ticks import FleetProblem
 from gpu_brkga.search.tuning import Tuned, ranged
 
-_FEW_CUSTOMERS = 20
+_FEW_CUSTOMERS, _LONG_ROUTE = 20, 64
 # A unit of priority outweighs any objective, and a hard penalty outweighs any priority.
 PRIORITY_PRICE, HARD_PENALTY = 1e17, 1e25
 
@@ -147,6 +147,16 @@ class Parameters(Tuned):
     # Unless this is 0, that search anneals the best plan from it before the last step.
     reanneal_temperature: float = ranged(0.0, 0, 10)
 
+    # How many times Lin-Kernighan search shortens the routes, in this last share of the steps.
+    shortenings: int = ranged(0, 0)
+    shortening_share: float = ranged(0.5, 0, 1)
+    # Its steps for each round, and the most that it takes at a time for each stop.
+    shortening_per_round: float = ranged(0.5, 0)
+    most_shortening: int = ranged(20, 1, 1000)
+    # The most legs that it takes on at once, and the most links between the cuts of a kick.
+    longest_piece: int = ranged(1500, 8, 10_000)
+    kick_hops: int = ranged(16, 1, 20)
+
     # The share of the children that have a donor, and the share of those that take whole routes.
     crossover_rate: float = ranged(0.9, 0, 1)
     route_exchange_rate: float = ranged(0.5, 0, 1)
@@ -218,6 +228,10 @@ def _has_one_truck_and_drone(problem: FleetProblem) -> bool:
     return figures["trucks"] == figures["drones"] == 1 and not (figures["by_cost"] or problem.mixed)
 
 
+def _has_long_routes(problem: FleetProblem) -> bool:
+    return problem.count > max(Parameters.most_whole, _LONG_ROUTE * problem.figures["trucks"])
+
+
 Rules = dict[str, tuple[Callable[[FleetProblem], bool], dict[str, Any]]]
 # When the defaults change, and how. A later rule overrides an earlier one.
 RULES: Rules = {
@@ -240,6 +254,11 @@ RULES: Rules = {
     "giant tours": (
         lambda problem: not (problem.figures["by_cost"] or problem.tight_windows),
         {"tour_share": 0.08},
+    ),
+    # A ruin is too small to change their course. Sorties, windows and pickups forbid most changes.
+    "long routes": (
+        lambda problem: _has_long_routes(problem) and not problem.timed,
+        {"shortenings": 6},
     ),
     # Infeasible plans are short cuts, but a large plan would seldom be free of all violations.
     "soft penalties": (

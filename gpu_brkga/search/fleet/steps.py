@@ -15,6 +15,7 @@ from gpu_brkga.search.fleet.layout import Layout
 from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
 from gpu_brkga.search.fleet.penalties import Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
+from gpu_brkga.search.fleet.shortening import Shortener
 from gpu_brkga.search.memetic.local_search import Seed
 from gpu_brkga.search.scheduler import Phases, ScheduledSearch
 
@@ -61,6 +62,11 @@ class FleetSearch(ScheduledSearch):
         )
         self._rounds = math.ceil(rounds / self._steps)
         parameters, injections = self._parameters, []
+        self._shortener = (
+            Shortener(self._operators.children, self._steps, rounds / layout.trials)
+            if parameters.shortenings
+            else None
+        )
         if starts.from_tours:
             injections.append(
                 max(1, int(parameters.tours_join_at * self._steps)) if self._whole else 1
@@ -124,6 +130,8 @@ class FleetSearch(ScheduledSearch):
             elif self._starts.rough is not None:
                 population.assign(keys[elites:], self._starts.rough)
             operators.children.read(keys[elites:])
+        if self._shortener and step in self._shortener.due:
+            self._shortener.shorten(seed)
         (hot, width), (cool, _) = (self._cooled(at / self._steps) for at in (step, step + 1))
         recording_share = 1 if step + 1 == self._steps else self._parameters.recording_share
         operators.ruin_and_recreate(
