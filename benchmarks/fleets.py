@@ -39,8 +39,8 @@ class Column(NamedTuple):
 _SIBLINGS = {"population": 5, "elite": 0.1}
 COLUMNS = {
     "200 stops": Column(200, 4, 170, {"population": 8, "elite": 0.5, "effort": 400}),
-    "1,000 stops": Column(1000, 4, 1, {**_SIBLINGS, "subproblems": 10, "effort": 50}),
-    "5,000 stops": Column(5000, 1, 1, {**_SIBLINGS, "subproblems": 23, "effort": 25}),
+    "1,000 stops": Column(1000, 12, 1, {**_SIBLINGS, "subproblems": 10, "effort": 50}),
+    "5,000 stops": Column(5000, 2, 1, {**_SIBLINGS, "subproblems": 23, "effort": 25}),
 }
 
 

@@ -127,15 +127,15 @@ class RuinRecreate {
   }
 
   DEVICE Trial<Times> trial_of(Team team, TrialState* states, int number) const {
-    const Storage& storage = args_.storage;
-    int* const memory = subproblem_.words + storage.drafts_at + number * storage.draft_words;
-    return {team, subproblem_, states[number], memory};
+    return {team, subproblem_, states[number]};
   }
 
   DEVICE void try_round(const Trial<Times>& trial, int step, int number) const {
     const u64 word = ledger().stream.at(step + (1LL << 32));
+    const Storage& storage = args_.storage;
     Round<Times> round(trial, args_.params, args_.neighbourhoods,
-                       Stream{word + (static_cast<u64>(number) << 48)});
+                       Stream{word + (static_cast<u64>(number) << 48)},
+                       subproblem_.words + storage.drafts_at + number * storage.draft_words);
     const int reviving = Times::kMixed ? ledger().reviving : 0;
     if (step < -reviving) {
       round.take_waiting(-step - 1 - reviving);

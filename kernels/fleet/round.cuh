@@ -19,12 +19,14 @@ namespace fleet {
 template <class Times>
 class Round {
  public:
+  // The drafts' events go in `memory`.
   DEVICE Round(const Trial<Times>& trial, const RuinRecreateParams& params,
-               const Neighbourhoods& neighbourhoods, Stream stream)
-      : trial_(trial), params_(params), around_(neighbourhoods), dice_{stream} {
+               const Neighbourhoods& neighbourhoods, Stream stream, int* memory)
+      : trial_(trial), params_(params), around_(neighbourhoods), dice_{trial.state.stream} {
     alone(trial.team, [&] {
       TrialState& state = trial.state;
-      state.count = state.drafted = state.pending = state.lost = 0;
+      state.stream = stream, state.memory = memory;
+      state.count = state.pending = state.lost = 0;
       state.accepted = state.outdated = 0;
       state.change = 0, state.allowed = kNoPrice, state.tried = -1;
       if (kMixed) state.forgone = {};

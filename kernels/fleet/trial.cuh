@@ -47,13 +47,14 @@ struct InsertionMemory {
   u32 stretches[64];
 };
 
-// What a team keeps on the chip.
+// What a team keeps on the chip. The annealing has no registers to spare for any of it.
 struct TrialState {
   Route drafts[kMostDrafts];
   Edits edits[kMostDrafts];
   Forgone forgone;  // more than before. A customer in the queue counts as served.
+  Stream stream;    // of the round's Dice
+  int* memory;      // for the next draft's events
   int count;        // of the drafts
-  int drafted;      // the words that they take
   int pending;      // in the queue
   float change;     // of the objective, but for what is forgone
   int tried;        // the place in the list of the waiting customer that it tries, or -1
@@ -74,7 +75,7 @@ struct TrialState {
 
 // A round's own random numbers. Every lane draws them all.
 struct Dice {
-  Stream stream;
+  const Stream& stream;
   u32 draws = 0;
 
   DEVICE u64 word() { return stream.at(++draws); }
@@ -94,7 +95,6 @@ struct Trial {
   Team team;
   Subproblem<Times> subproblem;
   TrialState& state;
-  int* memory;  // for the drafts' events
 
   // On an event that is about to be erased.
   static constexpr int kMarked = 1 << 30;
@@ -129,9 +129,9 @@ struct Trial {
 
   // Gives a route new memory, for so many events and for all that a round may add.
   DEVICE void allot(Route& route, int events) const {
-    route.fields = memory + state.drafted;
+    route.fields = state.memory;
     route.room = room_for(events + (kMostRemoved + 1) * (model().drones() ? 2 : 1));
-    state.drafted += route.room * model().fields().after;
+    state.memory += route.room * model().fields().after;
   }
 
   // Returns the draft of the route in a slot, and makes one if there is none.
