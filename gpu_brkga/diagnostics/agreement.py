@@ -104,7 +104,7 @@ def cases() -> list[Case]:
             "fleet, 90 customers, no drone",
             instance(90, trucks=4, no_drone=True),
             replace(memetic, population=3, effort=2, trials=4),
-            BRIEF_FLEET,
+            replace(BRIEF_FLEET, shortenings=1, shortening_per_round=20.0),
         ),
         Case(
             "fleet, 620 customers",

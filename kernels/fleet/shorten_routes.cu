@@ -85,11 +85,9 @@ DEVICE void shorten_piece(Team team, const ShortenRoutesArgs& args, Job job) {
     return (positions[2 * row_of(args.near, node, fleet::kNeighbours)[rank]] - piece.begin) >> 1;
   };
   if (!job.resumes()) search.link(team, subpath, fleet::kNeighbours, candidate);
-  const int steps = args.steps * piece.stops;
-  const int pause = job.until(args.steps * (args.longest + 1));
+  const int steps = args.steps * piece.stops, pause = job.until(steps);
   search.descend(team, steps, false, pause);
-  while (search.steps_taken() < lesser(pause, steps))
-    search.kick(team, stream, args.kick_hops, steps);
+  while (search.steps_taken() < pause) search.kick(team, stream, args.kick_hops, steps);
   if (!job.finishes()) return search.pause(team);
 
   search.write(team, subpath, stops);

@@ -177,6 +177,7 @@ class SortiePricing {
         }
       }
       if ((next == route.count - 1) | (route[kAloft][next] >= model.drones_on(route))) return;
+      // The rest has no branch, since lanes that parted here might not meet again in this loop.
       const int length = route[kLength][next], old = route[kTime][next] - length;
       const int kind = route.kind(next), other = kind == kRecover ? route[kPartner][next] : 0;
       // A drone that launched after ours is as late as the truck, so no wait for it absorbs that.
