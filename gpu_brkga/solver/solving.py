@@ -32,6 +32,7 @@ from gpu_brkga.model.solution.replay import (
 )
 from gpu_brkga.model.validation.feasibility import require_feasible
 from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.orders import OrderEncoding
 from gpu_brkga.search.presets import (
     algorithm_for,
     encoding_for,
@@ -44,7 +45,8 @@ from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import SearchResult
 from gpu_brkga.version import VERSION
 
-# What the final split and replay take, which the search must leave time for.
+# What the final decoding and replay take, which the search must leave time for. One truck's tour
+# with no drone takes a tenth of it.
 _FINISHING_SECONDS_PER_CUSTOMER = 1.8e-5
 # How far a cost in ticks may be from the objective, as a fraction.
 _TICK_ERROR = 1e-4
@@ -101,9 +103,8 @@ class _Run:
             request.stopping, self._settings.preset, instance.customers
         )
         clock.set_limit(self._stopping.time_limit)
-        clock.reserve(
-            _FINISHING_SECONDS_PER_CUSTOMER * instance.customers / (1 if instance.drone else 10)
-        )
+        is_tour = isinstance(self._encoding, OrderEncoding) and not instance.drone
+        clock.reserve(_FINISHING_SECONDS_PER_CUSTOMER * instance.customers / (10 if is_tour else 1))
         self._outcome: dict[str, Any] = {"generations": 0, "stopped_by": "no choice"}
         self._history: list[Statistics] = []
         self._best: Keys | None = None
