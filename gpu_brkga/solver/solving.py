@@ -45,9 +45,6 @@ from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import SearchResult
 from gpu_brkga.version import VERSION
 
-# What the final decoding and replay take, which the search must leave time for. One truck's tour
-# with no drone takes a tenth of it.
-_FINISHING_SECONDS_PER_CUSTOMER = 1.8e-5
 # How far a cost in ticks may be from the objective, as a fraction.
 _TICK_ERROR = 1e-4
 
@@ -103,8 +100,7 @@ class _Run:
             request.stopping, self._settings.preset, instance.customers
         )
         clock.set_limit(self._stopping.time_limit)
-        is_tour = isinstance(self._encoding, OrderEncoding) and not instance.drone
-        clock.reserve(_FINISHING_SECONDS_PER_CUSTOMER * instance.customers / (10 if is_tour else 1))
+        clock.reserve(self._finishing_seconds_per_customer() * instance.customers)
         self._outcome: dict[str, Any] = {"generations": 0, "stopped_by": "no choice"}
         self._history: list[Statistics] = []
         self._best: Keys | None = None
@@ -144,6 +140,12 @@ class _Run:
             record["fleet"] = _as_json(self._instance.fleet)
         best = min(feasible, key=partial(rank_of, self._instance))
         return SearchResult(in_own_form(self._instance, best), record, self._history)
+
+    def _finishing_seconds_per_customer(self) -> float:
+        """Return what the final decoding and replay take, which the search must leave time for."""
+        if not isinstance(self._encoding, OrderEncoding):
+            return 3.5e-5  # a fleet
+        return 1.8e-5 if self._instance.drone else 1.8e-6
 
     def _search(self, stack: ExitStack) -> None:
         request = self._request
