@@ -29,6 +29,10 @@ class Encoding(Protocol):
     @property
     def genes(self) -> int: ...
 
+    @property
+    def decoding_seconds(self) -> float:
+        """About how long `plan_of` takes. A search ends that much before its time limit."""
+
     def keys_for(self, plan: Plan) -> Keys: ...
 
     def plan_of(self, keys: Keys | None, decoder: str) -> Plan | None:

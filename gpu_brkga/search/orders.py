@@ -33,6 +33,11 @@ class OrderEncoding:
         return self.instance.customers
 
     @property
+    def decoding_seconds(self) -> float:
+        seconds_per_customer = 1.8e-5 if self.instance.drone else 1.8e-6
+        return seconds_per_customer * self.instance.customers
+
+    @property
     def windows_are_idle(self) -> bool:
         """Whether no window can bind: all are open from the start until the truck alone has driven
         the rough tour."""

@@ -32,7 +32,6 @@ from gpu_brkga.model.solution.replay import (
 )
 from gpu_brkga.model.validation.feasibility import require_feasible
 from gpu_brkga.search.algorithm import Algorithm
-from gpu_brkga.search.orders import OrderEncoding
 from gpu_brkga.search.presets import (
     algorithm_for,
     encoding_for,
@@ -100,7 +99,7 @@ class _Run:
             request.stopping, self._settings.preset, instance.customers
         )
         clock.set_limit(self._stopping.time_limit)
-        clock.reserve(self._finishing_seconds_per_customer() * instance.customers)
+        clock.reserve(self._encoding.decoding_seconds)
         self._outcome: dict[str, Any] = {"generations": 0, "stopped_by": "no choice"}
         self._history: list[Statistics] = []
         self._best: Keys | None = None
@@ -140,12 +139,6 @@ class _Run:
             record["fleet"] = _as_json(self._instance.fleet)
         best = min(feasible, key=partial(rank_of, self._instance))
         return SearchResult(in_own_form(self._instance, best), record, self._history)
-
-    def _finishing_seconds_per_customer(self) -> float:
-        """Return what the final decoding and replay take, which the search must leave time for."""
-        if not isinstance(self._encoding, OrderEncoding):
-            return 3.5e-5  # a fleet
-        return 1.8e-5 if self._instance.drone else 1.8e-6
 
     def _search(self, stack: ExitStack) -> None:
         request = self._request

@@ -27,6 +27,8 @@ from gpu_brkga.search.fleet.mixed import Dispatcher, counts_for, usual_truck
 _SPARE_RATIO, _SPARE_TRUCKS = 1.25, 3
 # A search that is cut short may end on an infeasible plan, which optional customers can then leave.
 _PRUNING_PASSES = 8
+# Measured at 100,000 customers with drones, and doubled for slower machines.
+_DECODING_SECONDS_PER_CUSTOMER = 3.5e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +87,10 @@ class FleetEncoding:
     @property
     def genes(self) -> int:
         return self.genome.genes
+
+    @property
+    def decoding_seconds(self) -> float:
+        return _DECODING_SECONDS_PER_CUSTOMER * self.instance.customers
 
     def keys_for(self, plan: Plan) -> Keys:
         """Return keys for a plan. Routes beyond the chromosome's vehicles are left out."""
