@@ -1,8 +1,6 @@
 """Unread data is judged by its cells, and doubtful defaults are questioned."""
 
 import csv
-import io
-import json
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -10,27 +8,20 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.model.problem.digest import fingerprint
-from tests.formats import village
 from tests.formats.village import (
     NAMES,
-    PAIRS,
-    SECONDS,
     leg_rows,
     matrix_rows,
+    read_rows,
     stop_rows,
     text,
     warnings_of,
+    window_rows,
     workbook,
 )
 from tests.support import ROOT
 
 DRONE = ROOT / "examples" / "drone.toml"
-
-
-def read(write, rows, times=None, **options):
-    """Read rows that are saved as CSV, with quotation marks where they are needed."""
-    csv.writer(saved := io.StringIO()).writerows(rows)
-    return village.read(write, saved.getvalue(), times, **options)
 
 
 def with_column(title, cells):
@@ -80,13 +71,13 @@ def with_column(title, cells):
 )
 def test_cells_that_may_change_the_problem_draw_a_warning(write, title, cells, kind):
     rows = with_column(title, cells)
-    assert f"{title!r} ({kind} such as" in warnings_of(read(write, rows))
-    assert not warnings_of(read(write, rows, column=f"ignore={title}"))
+    assert f"{title!r} ({kind} such as" in warnings_of(read_rows(write, rows))
+    assert not warnings_of(read_rows(write, rows, column=f"ignore={title}"))
 
 
 def test_a_column_with_no_title_is_judged_too(write):
     rows = [row[:3] + row[3:][::-1] for row in stop_rows(city=["Au"] * 5, **{"": ["9:00"] * 5})]
-    assert "column 4 (clock times" in warnings_of(read(write, rows))
+    assert "column 4 (clock times" in warnings_of(read_rows(write, rows))
 
 
 @pytest.mark.parametrize(
@@ -117,7 +108,7 @@ def test_a_column_with_no_title_is_judged_too(write):
     ],
 )
 def test_plain_data_draws_none(write, title, cells):
-    assert not warnings_of(read(write, with_column(title, cells)))
+    assert not warnings_of(read_rows(write, with_column(title, cells)))
 
 
 def test_no_benchmark_instance_draws_a_warning(shared, cli):
@@ -174,7 +165,7 @@ def test_a_shops_order_export_draws_none(write):
     orders = [order(number) for number in range(60)]
     depot = {**dict.fromkeys(orders[0], ""), "Name": "Depot", "Latitude": 52, "Longitude": 5}
     rows = [list(depot), *(list(one.values()) for one in (depot, *orders))]
-    assert len(depot) == 30 and not warnings_of(read(write, rows))
+    assert len(depot) == 30 and not warnings_of(read_rows(write, rows))
 
 
 @pytest.mark.parametrize(
@@ -201,31 +192,31 @@ def test_an_unread_sheet_is_judged_by_its_cells(write, name, rows, says):
     assert not warnings_of(gb.read(path, sheet="Orders"))
 
 
-def windows(first, *others, title="window"):
-    return stop_rows(**{title: [first, *others, "", "", "", ""][:5]})
-
-
 @pytest.mark.parametrize(
     ("rows", "options", "says"),
     [
         (stop_rows(weight=[2, 1, 1, 1, 1]), {"no_drone": True}, "row 2 is taken as the depot"),
         (stop_rows(Menge=[2, 7, 1, 1, 1]), {}, "it has '2' under 'Menge'"),
-        (windows("9:00-11:00", "10:00-12:00"), {}, "a window like a customer's"),
-        (windows("8:00-13:00", "14:00-15:00"), {}, "a window like a customer's"),
-        (windows("8:00-17:00", "10:00-12:00"), {}, ""),
-        (windows("8:00-17:00", "8:00-17:00"), {}, "a window like a customer's"),
+        (window_rows("9:00-11:00", "10:00-12:00"), {}, "a window like a customer's"),
+        (window_rows("8:00-13:00", "14:00-15:00"), {}, "a window like a customer's"),
+        (window_rows("8:00-17:00", "10:00-12:00"), {}, ""),
+        (window_rows("8:00-17:00", "8:00-17:00"), {}, "a window like a customer's"),
         (stop_rows(order_no=["A1", "A2", "A3", "A4", "A5"]), {}, "it has 'A1' under"),
         (stop_rows(weight=[2, 1, 1, 1, 1]), {"no_drone": True, "depot": "Yard"}, ""),
         (stop_rows(), {"drone_profile": DRONE}, "no stop has a weight"),
         (stop_rows(service=["", 10, 15, 5, 45]), {}, "if they are minutes"),
         (stop_rows(**{"service (s)": ["", 10, 15, 5, 45]}), {}, ""),
         (stop_rows(service=["", 120, 60, 5, 45]), {}, ""),
-        (windows("", "540-600", "480-720", title="window (min)"), {}, "count from midnight"),
-        (windows("0-1440", "0-600", "540-720", title="window (min)"), {}, "count from midnight"),
-        (windows("", "60-120", "480-720", title="window (min)"), {}, ""),
-        (windows("8am-9pm", "after 6"), {}, "not 'after 6' (row 3)"),
-        (windows("6am-9pm", "7-9"), {}, "not '7-9' (row 3)"),
-        (windows("6am-9pm", "7-9pm", "9-12", "07:00-09:00"), {}, ""),
+        (window_rows("", "540-600", "480-720", title="window (min)"), {}, "count from midnight"),
+        (
+            window_rows("0-1440", "0-600", "540-720", title="window (min)"),
+            {},
+            "count from midnight",
+        ),
+        (window_rows("", "60-120", "480-720", title="window (min)"), {}, ""),
+        (window_rows("8am-9pm", "after 6"), {}, "not 'after 6' (row 3)"),
+        (window_rows("6am-9pm", "7-9"), {}, "not '7-9' (row 3)"),
+        (window_rows("6am-9pm", "7-9pm", "9-12", "07:00-09:00"), {}, ""),
         (
             stop_rows(open=["6am", "7:00", "", "", ""], close=["", "9 pm", "", "", ""]),
             {},
@@ -238,19 +229,19 @@ def windows(first, *others, title="window"):
     ],
 )
 def test_a_doubtful_default_is_questioned(write, rows, options, says):
-    warnings = warnings_of(read(write, rows, **options))
+    warnings = warnings_of(read_rows(write, rows, **options))
     assert says in warnings if says else not warnings
 
 
 def test_a_column_that_names_the_depot_on_every_row_chooses_it(write):
-    instance = read(write, stop_rows(depot=["forge"] * 5))
+    instance = read_rows(write, stop_rows(depot=["forge"] * 5))
     assert instance.labels[0] == "Forge" and not warnings_of(instance)
 
 
 def test_a_depot_that_closes_too_early_is_named_as_the_cause(write):
     def day(minutes):
         columns = {"window": ["8:00-10:00", *[""] * 4], "service (min)": ["", *[minutes] * 4]}
-        return read(write, stop_rows(**columns), no_drone=True, shift="8h")
+        return read_rows(write, stop_rows(**columns), no_drone=True, shift="8h")
 
     cause = r"the depot \(row 2\) closes at 10:00"
     with pytest.raises(gb.InputError, match=cause):
@@ -259,137 +250,6 @@ def test_a_depot_that_closes_too_early_is_named_as_the_cause(write):
         gb.solve(day(40), generations=1)
     with pytest.raises(gb.IllegalPlanError, match=cause):
         gb.check(day(40), gb.Plan([0, 1, 2, 3, 4, 0], []))
-
-
-def two_columns(titles, form):
-    opens, closes = ([form(hour) for hour in hours] + [""] * 3 for hours in ((8, 9), (17, 12)))
-    return stop_rows(**dict(zip(titles, (opens, closes), strict=True)))
-
-
-def stamped(ending, between="T"):
-    return lambda hour: f"2026-03-02{between}{hour:02}:00{ending}"
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        two_columns(("TimeWindowStart1", "TimeWindowEnd1"), "{}:00".format),
-        two_columns(("TimeWindowStart", "TimeWindowEnd"), "12/30/1899 {}:00".format),
-        two_columns(("TIMEWINDOWSTART", "TIMEWINDOWEND"), "{}:00".format),
-        two_columns(("tw_early", "tw_late"), "{}:00".format),
-        two_columns(("tw_early (h)", "tw_late (h)"), lambda hour: hour - 8),
-        two_columns(
-            ("CUSTOMER_TIME_WINDOW_FROM_MIN", "CUSTOMER_TIME_WINDOW_TO_MIN"),
-            lambda hour: 60 * (hour - 8),
-        ),
-        two_columns(
-            (
-                "start of the delivery time window in seconds",
-                "end of the delivery time window in seconds",
-            ),
-            lambda hour: 3600 * (hour - 8),
-        ),
-        two_columns(
-            ("earliest_arrival_time_h", "Latest arrival time (hours from start)"),
-            lambda hour: hour - 8,
-        ),
-        two_columns(("window_start_min", "window_end_min"), "{}:00".format),
-        *(
-            two_columns(("open", "close"), stamped(ending))
-            for ending in (":00.000Z", "+01", ":00-05", "-0500", ":00.000-03:30")
-        ),
-        two_columns(("open", "close"), stamped(":00 +0100", " ")),
-        windows("[08:00, 17:00]", "[09:00,12:00]", "[]"),
-        windows("('8am', '5pm')", '[["09:00", "12:00"]]', "[null, null]"),
-        windows("[0, 540]", "[60, 240]", title="time_window (min)"),
-        windows(
-            *(
-                f"[{stamped(':00+01', ' ')(a)},{stamped(':00+01', ' ')(b)})"
-                for a, b in ((8, 17), (9, 12))
-            )
-        ),
-        windows(*(f"{stamped('-05')(a)}/{stamped('-05')(b)}" for a, b in ((8, 17), (9, 12)))),
-        windows("2026-03-02 08:00-17:00", "2026-03-02T09:00-12:00"),
-    ],
-    ids=lambda rows: " ".join(map(str, rows[0][3:] + rows[1][3:]))[:70],
-)
-def test_windows_as_programs_write_them(write, rows):
-    instance = read(write, rows)
-    assert instance.hours.opens[:3].tolist() == [0, 3600, 0] and not warnings_of(instance)
-    assert instance.hours.closes[:3].tolist() == [9 * 3600, 4 * 3600, np.inf]
-
-
-def test_a_pair_of_bare_numbers_needs_a_unit(write):
-    with pytest.raises(gb.InputError, match="has a bare number"):
-        read(write, windows("[800, 1700]"))
-
-
-@pytest.mark.parametrize("epoch", [datetime(1899, 12, 30), datetime(1904, 1, 1)])
-@pytest.mark.parametrize("shown", ["h:mm", "[h]:mm"])
-def test_time_cells_of_later_days_in_either_date_system(write, epoch, shown):
-    def as_times(sheet):
-        sheet.parent.epoch = epoch
-        for cell in (*sheet["D"][1:], *sheet["E"][1:]):
-            cell.number_format = shown
-
-    opens, closes = [8, 9, 24, 33, 57], [72, 12, 36, 48, 60]
-    rows = stop_rows(open=[one / 24 for one in opens], close=[one / 24 for one in closes])
-    hours = gb.read(write(workbook(as_times, Stops=rows))).hours
-    assert (hours.opens / 3600 + 8).tolist() == opens
-    assert (hours.closes / 3600 + 8).tolist() == closes
-
-
-def routes_answer(failure):
-    return [
-        {"originIndex": start, "destinationIndex": end}
-        | (
-            failure
-            if (start, end) == (1, 2)
-            else {"status": {}, "duration": f"{SECONDS[start][end]}s"}
-        )
-        for start, end in PAIRS
-    ]
-
-
-def matrix_answer(status):
-    rows = [[{"status": "OK", "duration": {"value": time}} for time in row] for row in SECONDS]
-    rows[1][2] = {"status": status}
-    return {"status": "OK", "rows": [{"elements": row} for row in rows]}
-
-
-@pytest.mark.parametrize(
-    ("answer", "cause"),
-    [
-        (routes_answer({"status": {"code": 14, "message": "unavailable"}}), "unavailable"),
-        (routes_answer({"status": {"code": 4}, "duration": "0s"}), "4"),
-        (routes_answer({}), "no duration"),
-        (routes_answer({"status": {}, "condition": "ROUTE_NOT_FOUND"}), ""),
-        (matrix_answer("NOT_FOUND"), "NOT_FOUND"),
-        (matrix_answer("ZERO_RESULTS"), ""),
-    ],
-)
-def test_a_failed_element_is_told_from_a_missing_road(write, answer, cause):
-    instance = read(write, stop_rows(), json.dumps(answer))
-    warnings = warnings_of(instance)
-    assert instance.truck.between(1, 2) == np.inf
-    assert f"'Inn' to 'Forge' ({cause}" in warnings if cause else not warnings
-
-
-@pytest.mark.parametrize(
-    ("answer", "cause"),
-    [
-        ({"rows": [], "status": "MAX_ELEMENTS_EXCEEDED"}, "MAX_ELEMENTS_EXCEEDED"),
-        ({"rows": [], "status": "REQUEST_DENIED", "error_message": "No key"}, "DENIED: No key"),
-        (
-            [{"error": {"code": 400, "message": "Too many", "status": "INVALID"}}],
-            "INVALID: Too many",
-        ),
-        ({"error": {"code": 6004, "message": "Too far"}}, "Too far"),
-    ],
-)
-def test_a_services_own_error_is_passed_on(write, answer, cause):
-    with pytest.raises(gb.InputError, match=f"service's error.*{cause}"):
-        read(write, stop_rows(), json.dumps(answer))
 
 
 def test_nuls_in_an_address_change_nothing_unless_the_file_is_damaged(write):

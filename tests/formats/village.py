@@ -1,5 +1,6 @@
 """Five stops a few kilometres apart, their road times, and ways to write them down."""
 
+import csv
 import io
 import json
 
@@ -124,3 +125,13 @@ TIME_FORMS = {
         Stops=stop_rows(), km=matrix_rows(each(lambda _: 4)), Minutes=matrix_rows(MINUTES)
     ),
 }
+
+
+def read_rows(write, rows, times=None, **options):
+    """Read rows that are saved as CSV, with quotation marks where they are needed."""
+    csv.writer(saved := io.StringIO()).writerows(rows)
+    return read(write, saved.getvalue(), times, **options)
+
+
+def window_rows(first, *others, title="window"):
+    return stop_rows(**{title: [first, *others, "", "", "", ""][:5]})
