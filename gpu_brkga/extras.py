@@ -5,12 +5,12 @@ from importlib.util import find_spec
 from gpu_brkga.errors import InputError
 
 _MODULES = {
-    "plot": "matplotlib",
-    "map": "folium",
-    "xlsx": "openpyxl",
-    "zones": "shapely",
-    "milp": "highspy",
-    "cluster": "distributed",
+    "plot": ["matplotlib"],
+    "map": ["xyzservices"],
+    "xlsx": ["openpyxl"],
+    "zones": ["shapely", "pyproj"],
+    "milp": ["highspy"],
+    "cluster": ["distributed"],
 }
 
 
@@ -20,5 +20,6 @@ def install_command(extra: str) -> str:
 
 def require_extra(extra: str, purpose: str) -> None:
     """Raise InputError with the install command, without importing the library."""
-    if find_spec(_MODULES[extra]) is None:
-        raise InputError(f"{purpose} needs {_MODULES[extra]}: run {install_command(extra)}")
+    for module in _MODULES[extra]:
+        if find_spec(module) is None:
+            raise InputError(f"{purpose} needs {module}: run {install_command(extra)}")

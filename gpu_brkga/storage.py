@@ -1,5 +1,6 @@
 """Writes files so that a crash or a full disk never damages what was there."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,8 +21,10 @@ def require_writable(path: PathLike) -> None:
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
         if not _is_stream(Path(path)):
-            _draft_of(target).touch()
-            _draft_of(target).unlink()
+            _require_unprotected(target)
+            draft = _draft_of(target)
+            draft.touch(exist_ok=False)
+            draft.unlink()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
@@ -36,12 +39,13 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             with Path(path).open("wb") as stream:
                 yield stream
             return
-        with draft.open("wb") as file:
+        _require_unprotected(target)
+        with draft.open("xb") as file:
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
@@ -60,5 +64,12 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
+def _require_unprotected(target: Path) -> None:
+    """A rename would pass over the file's own permissions, and so would the superuser."""
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "it is write-protected")
+
+
 def _draft_of(target: Path) -> Path:
-    return target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+    """Return a name that no other thread, container or user of the folder can have chosen."""
+    return target.with_name(f".{target.name[:50]}.{os.urandom(8).hex()}.part")

@@ -40,9 +40,9 @@ def pytest_runtest_setup(item):
     if marks & {"compiled", "emulated", "sanitized", "gpu"} and not has_host_library():
         lacking = "the compiled kernels"
     if "browser" in marks:
-        from tests.report.browser import BROWSER, LEAFLET
+        from tests.report.browser import BROWSER
 
-        lacking = None if BROWSER and LEAFLET.exists() else "Chromium and libjs-leaflet"
+        lacking = None if BROWSER else "Chromium"
     if lacking:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {lacking}")
 

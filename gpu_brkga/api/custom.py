@@ -27,7 +27,7 @@ from gpu_brkga.engine.evolution import (
     run,
 )
 from gpu_brkga.engine.lookahead import lineage_of
-from gpu_brkga.engine.population import WORST_COST
+from gpu_brkga.engine.population import WORST_COST, Keys, keys_of
 from gpu_brkga.engine.stopping import Abandoned, Clock, Stopping
 from gpu_brkga.errors import InputError, Interrupted
 from gpu_brkga.search.custom.chromosomes import keys_from
@@ -36,7 +36,7 @@ from gpu_brkga.search.custom.decoders import Decoder
 from gpu_brkga.search.custom.problem import CustomProblem
 from gpu_brkga.search.custom.settings import CustomSettings
 from gpu_brkga.search.presets import with_default_limits
-from gpu_brkga.solver.checkpointing import Checkpointing, CheckpointStore
+from gpu_brkga.solver.checkpointing import Checkpointing, CheckpointStore, Problem
 from gpu_brkga.storage import PathLike
 from gpu_brkga.version import VERSION
 
@@ -147,9 +147,8 @@ def minimize(
     clock, notify = Clock(), notify or (lambda _: None)
     problem = _problem_of(decoder, int(genes), bool(orders), initial, improve)
     name = f"{genes} genes, decoded from {'orders' if orders else 'keys'}"
-    store = CheckpointStore(
-        Checkpointing(checkpoint, checkpoint_interval, resume), name, name, notify
-    )
+    checkpointing = Checkpointing(checkpoint, checkpoint_interval, resume)
+    store = CheckpointStore(checkpointing, Problem(name, name, genes), notify)
     asked = CustomSettings(
         improve=None if improve is None or callable(improve) else bool(improve),
         seed=seed,
@@ -163,7 +162,9 @@ def minimize(
         parents=parents,
         restart_after=restart_after,
     )
-    settings, snapshots = store.opening(asked, genes)
+    settings, snapshots = store.opening(asked)
+    if time_limit:
+        settings = settings.within(time_limit, genes, len(problem.initial))
     settings = settings.with_defaults()
     if len(problem.initial) > (room := settings.breeding().population * (settings.islands or 1)):
         raise InputError(
@@ -188,6 +189,8 @@ def minimize(
         with chosen.active():
             for snapshot in snapshots:
                 _require_same_decoder(decoding, snapshot, resume)
+            for snapshot in store.displaced:
+                _require_same_decoder(decoding, snapshot, checkpoint)
             evolution = _evolution_of(searches, snapshots, stopping.generations)
             observers = Observers(
                 value_of,
@@ -198,6 +201,9 @@ def minimize(
             )
             reason = run(evolution, stopping, clock, observers, history)
             keys, final = evolution.incumbent(), evolution.snapshots()
+            cost = evolution.progress.cost
+            if cost == WORST_COST:
+                keys, cost = _one_chromosome(problem, decoding, clock)
     record = {
         "backend": chosen.name,
         "generations": evolution.progress.generation,
@@ -208,8 +214,8 @@ def minimize(
         "limits": stopping.given(),
         "version": VERSION,
     }
-    cost, order = value_of(evolution.progress.cost), np.argsort(keys, kind="stable")
-    minimum = Minimum(cost, keys, order, record, history, *_best_first(final))
+    order = np.argsort(keys, kind="stable")
+    minimum = Minimum(value_of(cost), keys, order, record, history, *_best_first(final))
     if clock.interrupted:
         raise Interrupted(minimum)
     return minimum
@@ -237,6 +243,16 @@ def _evolution_of(
     if len(searches) == 1:
         return lineage_of(searches[0], *snapshots, last=last)
     return Archipelago([Lineage(*island) for island in zip_longest(searches, snapshots)])
+
+
+def _one_chromosome(problem: CustomProblem, decoder: Decoder, clock: Clock) -> tuple[Keys, int]:
+    """Return keys and their cost, for a run that ended before its first generation."""
+    keys = problem.initial[0] if len(problem.initial) else keys_of(np.arange(problem.genes))
+    clock.set_limit(None)
+    try:
+        return keys, int(decoder.costs_of(keys[None])[0])
+    except Abandoned:
+        return keys, WORST_COST
 
 
 def _require_same_decoder(decoder: Decoder, snapshot: Snapshot, path: object) -> None:

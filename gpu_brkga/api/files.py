@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
+from gpu_brkga.api.earlier import as_solved_for
 from gpu_brkga.api.instance import Instance
 from gpu_brkga.api.keywords import checked_keywords
 from gpu_brkga.api.result import Result
-from gpu_brkga.errors import IllegalPlanError, InputError
+from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.formats.plan_file import read_plan_file
-from gpu_brkga.model.problem.digest import later_columns, with_earlier_zones, without_later_columns
+from gpu_brkga.formats.tables.source import File
+from gpu_brkga.model.problem.origin import as_warning
 from gpu_brkga.model.solution.plan import Plan
 from gpu_brkga.model.solution.replay import timed, verified
 from gpu_brkga.report.outputs import OutputOptions, write_output
@@ -18,15 +20,15 @@ from gpu_brkga.report.subject import Subject
 from gpu_brkga.storage import PathLike
 
 
-def read_plan(path: PathLike) -> Plan:
+def read_plan(path: File) -> Plan:
     """Read a plan file. `check` says whether the plan is feasible.
 
     Parameters
     ----------
     path
-        A JSON plan of any released format version.
+        A JSON plan of any released format version, as a path or an open file.
     """
-    return read_plan_file(Path(path))[0]
+    return read_plan_file(path)[0]
 
 
 def check(instance: Instance, plan: Plan | Result) -> float:
@@ -45,8 +47,8 @@ def check(instance: Instance, plan: Plan | Result) -> float:
         Naming the rule, the truck and the stop, if the plan breaks a rule or states another
         makespan; or another cost, where that is the objective.
     """
-    with _plan_of(instance, plan) as stated:
-        return verified(_as_solved(instance, stated), stated).makespan
+    with _as_solved(instance, plan) as (instance, stated):
+        return verified(instance, stated).makespan
 
 
 @checked_keywords
@@ -76,8 +78,7 @@ def export(
         For HTML: the map's background, as a provider's name, a URL with ``{z}/{x}/{y}`` or
         ``"none"``, and the credit to show for it.
     """
-    with _plan_of(instance, plan) as stated:
-        instance = _as_solved(instance, stated)
+    with _as_solved(instance, plan) as (instance, stated):
         replayed = timed(instance, stated)
     if abs(replayed.makespan - stated.makespan) > 1e-6 * stated.makespan:
         warnings.warn(
@@ -89,32 +90,17 @@ def export(
     write_output(Path(path), subject, OutputOptions(figure, tiles, tiles_credit))
 
 
-def _as_solved(instance: Instance, plan: Plan) -> Instance:
-    """Return the instance, or its earlier reading if the plan's figures hold only for that."""
-    if earlier := with_earlier_zones(instance):
-        for reading in (instance, earlier):
-            with suppress(IllegalPlanError, InputError):
-                verified(reading, plan)
-                return reading
-    return instance
-
-
 @contextmanager
-def _plan_of(instance: Instance, given: Plan | Result) -> Iterator[Plan]:
-    """Yield the plan. If it is infeasible, and its result has another instance, say so."""
+def _as_solved(instance: Instance, given: Plan | Result) -> Iterator[tuple[Instance, Plan]]:
+    """Yield the instance as it was read for a stored plan, and the plan. If that is infeasible, and
+    its result has another instance, say so."""
+    plan = given.plan if isinstance(given, Result) else given
+    as_read, warning = as_solved_for(instance, plan.solved_for)
+    if warning:
+        warnings.warn(warning.removeprefix(as_warning("")), stacklevel=4)
     try:
-        yield given.plan if isinstance(given, Result) else given
+        yield as_read, plan
     except IllegalPlanError as error:
         if isinstance(given, Result) and given.instance not in (None, instance):
             raise IllegalPlanError(f"{error} (it was solved for `result.instance`)") from None
-        if not isinstance(given, Result) and _holds(without_later_columns(instance), given):
-            options = " and ".join(later_columns(instance))
-            raise IllegalPlanError(f"{error} (it holds for the file read with {options})") from None
         raise
-
-
-def _holds(instance: Instance, plan: Plan) -> bool:
-    with suppress(IllegalPlanError, InputError):
-        verified(_as_solved(instance, plan), plan)
-        return True
-    return False

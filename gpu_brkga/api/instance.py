@@ -11,13 +11,13 @@ from gpu_brkga.api.keywords import CommonOptions, InstanceOptions, checked_keywo
 from gpu_brkga.api.values import Stop
 from gpu_brkga.formats.reading import read_instance_from
 from gpu_brkga.formats.tables.read_options import ReadOptions
+from gpu_brkga.formats.tables.source import File
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import is_warning
 from gpu_brkga.model.solution.plan import Plan
 from gpu_brkga.model.validation.notes import notes_for
 from gpu_brkga.options.applying import apply_options
 from gpu_brkga.options.building import from_matrix, from_points, from_stop_values
-from gpu_brkga.storage import PathLike
 from gpu_brkga.text import counted
 
 
@@ -35,6 +35,9 @@ class Instance(InstanceData):
     customers, labels, coordinates, geographic, rules, fleet, notes
         See each one's own docstring.
     """
+
+    # Its source, and then the options of each call, by which `api/earlier.py` builds it again.
+    _steps: tuple[Any, ...] = ()
 
     @classmethod
     @checked_keywords
@@ -140,10 +143,20 @@ class Instance(InstanceData):
 
     @classmethod
     def _of(
-        cls, data: InstanceData, options: Mapping[str, Any], reading: ReadOptions | None = None
+        cls, source: Any, options: Mapping[str, Any], left_out: Sequence[str] = ()
     ) -> "Instance":
-        instance = cls(**{field.name: getattr(data, field.name) for field in fields(data)})
-        return apply_options(instance, flattened(options), reading or ReadOptions.of(options))
+        """Apply options to an instance's values, or to a file or a frame. `left_out` are further
+        values of `column=`."""
+        options = flattened(options)
+        reading = ReadOptions.of(options).leaving_out(left_out)
+        data = source if isinstance(source, InstanceData) else read_instance_from(source, reading)
+        values = {field.name: getattr(data, field.name) for field in fields(InstanceData)}
+        steps = source._steps if isinstance(source, Instance) and source._steps else (source,)
+        return apply_options(cls(**values, _steps=(*steps, options)), options, reading)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A cluster's workers have no use for the user's own files and arrays.
+        return {**vars(self), "_steps": ()}
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -171,7 +184,7 @@ class Instance(InstanceData):
 
 @checked_keywords
 def read(
-    path: PathLike | Any, *, depot: str | int | None = None, **options: Unpack[InstanceOptions]
+    path: File | Any, *, depot: str | int | None = None, **options: Unpack[InstanceOptions]
 ) -> Instance:
     """Read an instance. The format is recognised from the content.
 
@@ -180,6 +193,7 @@ def read(
     path
         A stop list or a table of times, as a file or a data frame; a Ponza, Ha, Agatz, Sacramento,
         TSPLIB, VRPLIB, Solomon or PDSTSP file; or a folder of Murray & Chu's or Murray & Raj's.
+        A file is a path, or is open already.
     depot
         The id or the name of the depot in a stop list.
     **options
@@ -190,5 +204,4 @@ def read(
     InputError
         With the file, the line and the cause.
     """
-    reading = ReadOptions.of({**flattened(options), "depot": depot})
-    return Instance._of(read_instance_from(path, reading), options, reading)
+    return Instance._of(path, {**options, "depot": depot})

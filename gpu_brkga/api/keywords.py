@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from gpu_brkga.api.values import Drone, VehicleType, Window, Zone
 from gpu_brkga.errors import InputError
+from gpu_brkga.formats.tables.source import File
 from gpu_brkga.model.problem.units import Quantity
-from gpu_brkga.storage import PathLike
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -51,7 +51,7 @@ class CommonOptions(TypedDict, total=False):
     truck_speed, drone_speed
         A speed, such as ``"50km/h"``. A drone's speed adds a drone to an instance that has none.
     truck_cost, drone_cost
-        What a unit of driving time, and of flying time, costs.
+        What a unit of driving time, and of flying time, costs; or a rate such as ``"5/h"``.
     drone
         A `Drone`, in place of the keywords that it gives.
     no_drone
@@ -61,17 +61,18 @@ class CommonOptions(TypedDict, total=False):
     launch_time, recovery_time
         How long it takes to launch the drone, and to take it back aboard.
     max_payload
-        The weight above which a parcel must go by truck.
+        The weight above which a parcel must go by truck. For a stop list, the default is 2.3 kg.
     drone_profile
         The drone's climb, descent, power and payload: a path, or a mapping of that file's entries.
         A speed or a time that is given by keyword comes before the profile's.
     no_fly
-        The zones that flights must go round: a list of `Zone`, or the path of a file in GeoJSON,
-        ED-269, ED-318, Esri's JSON, KML or KMZ.
+        The zones that flights must go round: a file in GeoJSON, ED-269, ED-318, Esri's JSON, KML
+        or KMZ, or a list of files and of `Zone`. They add to any that the instance has.
     no_fly_margin
         How far flights must keep from them, such as ``"50m"``.
     weights, truck_service, drone_service
         The parcels' weights and the service times: one for all customers, or one for each node.
+        A pandas Series is matched with the stops by its labels.
     pickups, volumes, pickup_volumes, prizes, priorities
         Likewise, for the fields of a `Stop` with those names.
     needs
@@ -91,7 +92,7 @@ class CommonOptions(TypedDict, total=False):
 
     rules: str | None
     objective: str | None
-    vehicles: Sequence[VehicleType | Mapping[str, Any]] | PathLike | ArrayLike | None
+    vehicles: Sequence[VehicleType | Mapping[str, Any]] | File | ArrayLike | None
     trucks: int | str | None
     drones: int | None
     capacity: float | str | None
@@ -102,16 +103,16 @@ class CommonOptions(TypedDict, total=False):
     end: int | str | None
     truck_speed: float | str | None
     drone_speed: float | str | None
-    truck_cost: float | None
-    drone_cost: float | None
+    truck_cost: float | str | None
+    drone_cost: float | str | None
     drone: Drone | None
     no_drone: bool
     endurance: Quantity | None
     launch_time: Quantity | None
     recovery_time: Quantity | None
     max_payload: float | str | None
-    drone_profile: PathLike | Mapping[str, float | str] | None
-    no_fly: PathLike | Sequence[Zone] | None
+    drone_profile: File | Mapping[str, float | str] | None
+    no_fly: File | Sequence[File | Zone] | None
     no_fly_margin: float | str | None
     weights: ArrayLike | Sequence[float | str | None] | None
     truck_service: Quantity | ArrayLike | Sequence[Quantity | None] | None
@@ -135,8 +136,8 @@ class InstanceOptions(CommonOptions, total=False):
         Travel times: a path, a matrix in node order, or a data frame labelled with the stops.
     """
 
-    truck_times: PathLike | ArrayLike | None
-    drone_times: PathLike | ArrayLike | None
+    truck_times: File | ArrayLike | None
+    drone_times: File | ArrayLike | None
 
 
 class UnknownKeywordError(InputError, TypeError):

@@ -4,6 +4,7 @@ from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
+from gpu_brkga.api.earlier import as_solved_for
 from gpu_brkga.api.instance import Instance
 from gpu_brkga.errors import InputError
 from gpu_brkga.extras import require_extra
@@ -103,7 +104,8 @@ class Result(SearchResult):
     def _subject(self) -> Subject:
         if self.instance is None:
             raise InputError("this result has no instance: build it as Result(plan, instance=...)")
-        return Subject(self.instance, timed(self.instance, self.plan), self.record())
+        instance, _ = as_solved_for(self.instance, self.plan.solved_for)
+        return Subject(instance, timed(instance, self.plan), self.record())
 
     def __repr__(self) -> str:
         facts = self._subject.headline if self.instance else repr(self.plan)

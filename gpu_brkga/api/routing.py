@@ -1,9 +1,10 @@
 """Solves routing instances."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from gpu_brkga.api.earlier import as_solved_for
 from gpu_brkga.api.files import read_plan
 from gpu_brkga.api.instance import Instance
 from gpu_brkga.api.keywords import InstanceOptions, checked_keywords
@@ -11,15 +12,16 @@ from gpu_brkga.api.result import Result
 from gpu_brkga.devices.selection import Choice, Notify
 from gpu_brkga.engine.evolution import Callback
 from gpu_brkga.engine.stopping import Stopping
-from gpu_brkga.errors import BackendError, InputError, Interrupted
-from gpu_brkga.model.problem.origin import is_warning
+from gpu_brkga.errors import BackendError, IllegalPlanError, InputError, Interrupted
+from gpu_brkga.model.problem.origin import as_warning, is_warning
 from gpu_brkga.model.solution.plan import Plan
+from gpu_brkga.model.solution.replay import as_initial, timed
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.summary import unserved_warnings
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.checkpointing import Checkpointing
 from gpu_brkga.solver.request import Request
-from gpu_brkga.solver.solving import as_checkpointed, solve_request
+from gpu_brkga.solver.solving import solve_request
 from gpu_brkga.storage import PathLike
 
 
@@ -121,10 +123,10 @@ def solve(
     InputError, BackendError, NoPlanError
         With a message that names the cause.
     Interrupted
-        On Ctrl-C or SIGTERM. It holds the best result so far.
+        On Ctrl-C, SIGTERM or SIGHUP. It holds the best result so far.
     """
     request = request_from(locals())
-    instance = as_checkpointed(_changed(instance, options), request)
+    instance, request = with_stored_files(_changed(instance, options), request)
     if notify:
         for warning in filter(is_warning, instance.notes):
             notify(warning)
@@ -188,8 +190,41 @@ def request_from(keywords: dict[str, Any]) -> Request:
     hooks = {name: given[name] for name in ("scheduler", "callback", "notify") if name in given}
     initial = _plan_from(given.get("initial"))
     return Request(
-        part(Settings), part(Stopping), part(Choice), initial, part(Checkpointing), **hooks
+        part(Settings),
+        part(Stopping),
+        part(Choice),
+        initial,
+        checkpointing=part(Checkpointing),
+        **hooks,
     )
+
+
+def with_stored_files(instance: Instance, request: Request) -> tuple[Instance, Request]:
+    """Return a run's instance and request, fitted to any files from an earlier version.
+
+    A checkpoint goes on with the instance as it was read. An initial plan is only a place to start
+    from, since it may break what is now heeded.
+    """
+    if (path := request.checkpointing.resume) is not None:
+        from gpu_brkga.engine.checkpoint import fingerprint_in
+
+        instance, warning = as_solved_for(instance, fingerprint_in(path))
+        if warning:
+            request.notify(warning)
+    if request.initial:
+        earlier, warning = as_solved_for(instance, request.initial.solved_for)
+        if warning and (earlier.labels, earlier.depots) == (instance.labels, instance.depots):
+            start = as_initial(earlier, request.initial)
+            try:
+                timed(instance, start)
+            except IllegalPlanError as error:
+                request.notify(
+                    as_warning(
+                        f"the initial plan is from an earlier version, and is only a start: {error}"
+                    )
+                )
+                request = replace(request, initial=None, start=start)
+    return instance, request
 
 
 def _plan_from(plan: Plan | PathLike | None) -> Plan | None:

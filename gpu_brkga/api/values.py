@@ -11,8 +11,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from gpu_brkga.formats.tables.source import File
 from gpu_brkga.model.problem.units import Quantity
-from gpu_brkga.storage import PathLike
 
 Moment = Quantity | time | datetime | None
 Window = tuple[Moment, Moment] | str | None
@@ -38,7 +38,8 @@ class Stop(_Brief):
     x, y
         Or its position on a plane, in metres.
     access
-        Who may serve it: ``"any"``, ``"truck"`` or ``"drone"``.
+        Who may serve it: ``"any"``, ``"truck"`` or ``"drone"``. With None, it is any, but a drone
+        with no payload of its own takes only up to 2.3 kg.
     weight
         The weight of its parcel, in kilograms or with a unit.
     service
@@ -66,7 +67,7 @@ class Stop(_Brief):
     lon: float | None = None
     x: float | None = None
     y: float | None = None
-    access: Literal["any", "truck", "drone"] = "any"
+    access: Literal["any", "truck", "drone"] | None = None
     weight: float | str | None = None
     service: Quantity | None = None
     truck_service: Quantity | None = None
@@ -97,15 +98,16 @@ class VehicleType(_Brief):
         Stops, by name or node number. `end` may be ``"anywhere"``. The defaults are the depot, and
         the `end` keyword or else the start.
     hours
-        When each leaves, and by when it is done, written as a stop's `window` is.
+        When each leaves, and by when it is done, written as a stop's `window` is. A pair such as
+        ``(8, 17)`` is times of day.
     capacity, volume
         The most weight and volume that each may carry.
     drones
         How many drones each has, from 0 to 8.
     fixed_cost, cost
-        What each costs once if it is used, and for a unit of driving time.
+        What each costs once if it is used, and for a unit of driving time, or as ``"36/h"``.
     skills
-        What it offers the stops' `needs`, as ``"cold lift"`` or a list of words.
+        What it offers the stops' `needs`: words, as ``"cold lift"``, or a list of phrases.
     """
 
     name: str | None = None
@@ -118,7 +120,7 @@ class VehicleType(_Brief):
     volume: float | str | None = None
     drones: int | None = None
     fixed_cost: float | None = None
-    cost: float | None = None
+    cost: float | str | None = None
     skills: str | Collection[str] | None = None
 
 
@@ -137,7 +139,7 @@ class Drone(_Brief):
     launch_time, recovery_time
         How long it takes to launch it, and to take it back aboard.
     cost
-        What a unit of flying time costs.
+        What a unit of flying time costs, or a rate such as ``"5/h"``.
     profile
         Its climb, descent and power: the path of a profile, or a mapping of that file's entries.
     """
@@ -147,8 +149,8 @@ class Drone(_Brief):
     payload: float | str | None = None
     launch_time: Quantity | None = None
     recovery_time: Quantity | None = None
-    cost: float | None = None
-    profile: PathLike | Mapping[str, float | str] | None = None
+    cost: float | str | None = None
+    profile: File | Mapping[str, float | str] | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,6 +3,7 @@
 It uses argparse, because importing Typer takes longer than solving a small instance.
 """
 
+import errno
 import gc
 import io
 import os
@@ -10,11 +11,12 @@ import sys
 from importlib import import_module
 from typing import NoReturn
 
-from gpu_brkga.cli.flags import Parser, with_flag_names
-from gpu_brkga.errors import BackendError, IllegalPlanError, InputError, NoPlanError
-from gpu_brkga.text import printable
+from gpu_brkga.cli.flags import Parser
+from gpu_brkga.cli.streams import abandon, notice
+from gpu_brkga.errors import BackendError, IllegalPlanError, InputError, NoPlanError, causes_of
 from gpu_brkga.version import VERSION
 
+_OUTPUT_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 _COMMANDS = {
     "solve": "Search for the plan with the least makespan or cost.",
     "check": "Replay a plan, and name any rule that it breaks.",
@@ -40,19 +42,25 @@ def main(arguments: list[str] | None = None) -> NoReturn:
         status = _run(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
     except IllegalPlanError as error:
-        _fail(f"Infeasible plan: {error}", 1)
+        _fail(f"Infeasible plan: {error}", status=1)
     except NoPlanError as error:
-        _fail(f"Error: {error}", 1)
+        _fail(f"Error: {error}", status=1)
     except (InputError, BackendError) as error:
-        _fail(f"Error: {error}", 2)
+        _fail(*(f"Error: {cause}" for cause in causes_of(error)), status=2)
     except MemoryError:
-        _fail("Error: out of memory: lower --population, or use a machine with more", 2)
+        _fail("Error: out of memory: lower --population, or use a machine with more", status=2)
     except KeyboardInterrupt:
-        _fail("Interrupted", 130)
+        _fail("Interrupted", status=130)
     except BrokenPipeError:
-        # The reader has left, as `head` does. This keeps Python's last flush quiet.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        abandon(sys.stdout)  # its reader has left, as `head` does
         status = 141
+    except OSError as error:
+        # Files are written through `storage`, which words its own errors.
+        is_output = error.errno in _OUTPUT_ERRORS and not error.filename
+        _fail(
+            f"Error: standard output: {error.strerror}" if is_output else f"Error: {error}",
+            status=2,
+        )
     if arguments is None:
         gc.freeze()  # the process ends here, and a last collection would only take time
     sys.exit(status)
@@ -72,6 +80,11 @@ def _run(arguments: list[str]) -> int:
     return int(options.run(options))
 
 
-def _fail(message: str, status: int) -> NoReturn:
-    print(printable(with_flag_names(message)), file=sys.stderr)
+def _fail(*lines: str, status: int) -> NoReturn:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        abandon(sys.stdout)
+    for line in lines:
+        notice(line)
     sys.exit(status)

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.console import notice, print_facts, print_table
+from gpu_brkga.cli.console import print_facts, print_table
 from gpu_brkga.cli.flags import Flag, Repeated, at_least, given
+from gpu_brkga.cli.streams import notice
 from gpu_brkga.devices.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.diagnostics import machine, throughput
 from gpu_brkga.errors import BackendError

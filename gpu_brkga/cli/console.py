@@ -1,19 +1,14 @@
-"""What the commands print. Results go to standard output, and all else to standard error."""
+"""Tables of results on standard output, and the progress bar on standard error."""
 
 import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from gpu_brkga.cli.flags import with_flag_names
 from gpu_brkga.engine.evolution import Callback, Statistics
 from gpu_brkga.engine.stopping import Stopping
 from gpu_brkga.text import printable
-
-
-def notice(message: str) -> None:
-    print(printable(with_flag_names(message)), file=sys.stderr, flush=True)
 
 
 def print_table(rows: Sequence[Sequence[str]], left: int) -> None:
@@ -53,14 +48,14 @@ def progress_bar(stopping: Stopping) -> Iterator[Callback | None]:
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
     latest: list[Statistics] = []
     began, finished = time.monotonic(), threading.Event()
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-    ) as bar:
-        task = bar.add_task(
-            "initialising", total=1 if stopping.time_limit or stopping.generations else None
-        )
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
+    task = bar.add_task(
+        "initialising", total=1 if stopping.time_limit or stopping.generations else None
+    )
 
-        def draw() -> None:
+    def draw() -> None:
+        # The terminal may close at any time.
+        with suppress(OSError), bar:
             while not finished.wait(0.1):
                 shares = [(time.monotonic() - began) / (stopping.time_limit or float("inf"))]
                 for now in latest[:]:
@@ -69,13 +64,13 @@ def progress_bar(stopping: Stopping) -> Iterator[Callback | None]:
                     bar.update(task, description=f"{phase}, best {now.best:.6g}")
                 bar.update(task, completed=max(shares), refresh=True)
 
-        def note(now: Statistics) -> None:
-            latest[:] = [now]
+    def note(now: Statistics) -> None:
+        latest[:] = [now]
 
-        painter = threading.Thread(target=draw, daemon=True)
-        painter.start()
-        try:
-            yield note
-        finally:
-            finished.set()
-            painter.join()
+    painter = threading.Thread(target=draw, daemon=True)
+    painter.start()
+    try:
+        yield note
+    finally:
+        finished.set()
+        painter.join()

@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.console import notice, print_facts
+from gpu_brkga.cli.console import print_facts
 from gpu_brkga.cli.flags import given
+from gpu_brkga.cli.streams import notice
 from gpu_brkga.devices.selection import BACKENDS, Choice, open_backend
 from gpu_brkga.diagnostics import agreement, machine
 from gpu_brkga.errors import BackendError

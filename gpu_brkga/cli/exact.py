@@ -6,7 +6,7 @@ from pathlib import Path
 from gpu_brkga.api.routing import exact
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.flags import Flag
-from gpu_brkga.cli.plans import open_instance, print_plan, with_flags, write_all
+from gpu_brkga.cli.plans import deliver, open_instance, with_flags
 from gpu_brkga.report.subject import Subject
 
 _METHOD = {
@@ -28,6 +28,6 @@ def run(options: Namespace) -> int:
     subject = Subject(instance, result.plan, with_flags(result.run, options))
     verdict = "proved optimal" if result.run["optimal"] else "optimality not proved"
     method = f"{options.method} in {result.run['seconds']:.2f} s: {verdict}"
-    print_plan(subject, {"Lower bound": subject.duration(result.run["bound"]), "Method": method})
-    write_all(options, subject)
+    facts = {"Lower bound": subject.duration(result.run["bound"]), "Method": method}
+    deliver(options, subject, facts)
     return 0

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from gpu_brkga.api.routing import request_from
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.console import notice
 from gpu_brkga.cli.flags import Flag, Parser, Repeated, at_least, given
+from gpu_brkga.cli.streams import notice
 from gpu_brkga.devices.selection import with_backend
 from gpu_brkga.errors import InputError
 from gpu_brkga.experiment import design, folder, runs, tables

@@ -3,7 +3,14 @@
 import ast
 import re
 import shlex
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import (
+    Action,
+    ArgumentError,
+    ArgumentParser,
+    ArgumentTypeError,
+    BooleanOptionalAction,
+    Namespace,
+)
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -26,6 +33,18 @@ class Parser(ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _OneFile(Action):
+    """Stores a path, and refuses a second one, which would displace the first."""
+
+    _first: Path | None = None
+
+    def __call__(self, _: Any, options: Namespace, path: Any, flag: str | None = None) -> None:
+        if self._first not in (None, path):
+            raise ArgumentError(self, f"takes one file, and was given {self._first} and {path}")
+        self._first = path
+        setattr(options, self.dest, path)
 
 
 class Repeated(NamedTuple):
@@ -57,9 +76,11 @@ INSTANCE = {
     "drone_times": Flag(Path, "FILE", "The same for the drone."),
     "truck_service": Flag(str, "T", "The truck's time at every customer."),
     "drone_service": Flag(str, "T", "The drone's time at every customer."),
-    "max_payload": Flag(str, "W", "Heavier parcels go by truck, such as 2.3kg."),
+    "max_payload": Flag(str, "W", "Heavier parcels go by truck. Default for a stop list: 2.3kg."),
     "drone_profile": Flag(Path, "FILE", "A drone's speeds, battery and power, as TOML."),
-    "no_fly": Flag(Path, "FILE", "Zones that flights must go round: GeoJSON, KML and others."),
+    "no_fly": Flag(
+        Repeated(Path), "FILE", "Zones to fly round: GeoJSON, KML and others. Repeatable."
+    ),
     "no_fly_margin": Flag(str, "D", "How far they keep from those, such as 50m."),
     "vehicles": Flag(Path, "FILE", "A table of vehicle types, in place of --trucks."),
     "trucks": Flag(str, "N|any", "At most this many trucks. Default: 1."),
@@ -71,8 +92,8 @@ INSTANCE = {
     "start": Flag(str, "HH:MM", "When the trucks leave. Default: when the depot opens."),
     "end": Flag(str, "STOP|anywhere", "Where every route ends. Default: the depot."),
     "objective": Flag(str, "NAME", "makespan, or cost: that of driving and flying."),
-    "truck_cost": Flag(float, "C", "For a unit of driving time. Default: 1."),
-    "drone_cost": Flag(float, "C", "For a unit of flying time. Default: 0.1."),
+    "truck_cost": Flag(str, "C", "For driving time, such as 36/h. Default: 1 a unit of time."),
+    "drone_cost": Flag(str, "C", "For flying time, such as 5/h. Default: 0.1 a unit of time."),
     "times_unit": Flag(str, "U", "Of bare numbers in a table of times: s, min, h or ms."),
     "sheet": Flag(
         Repeated(), "NAME", "The workbook's sheet with the stops or the times. Repeatable."
@@ -169,6 +190,8 @@ def add_groups(parser: ArgumentParser, **groups: dict[str, Flag]) -> None:
             form: Keywords = {"type": kind, "metavar": metavar}
             if isinstance(kind, Repeated):
                 form.update(type=kind.kind, action="append")
+            elif kind is Path:
+                form.update(action=_OneFile)
             elif not metavar:
                 form = {"action": "store_true" if kind is bool else Switch}
             group.add_argument(

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.console import notice
 from gpu_brkga.cli.flags import Flag, at_least
+from gpu_brkga.cli.streams import notice
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.benchmarks import agatz
 from gpu_brkga.formats.stops import reader as stops

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from gpu_brkga.api.instance import Instance, read
-from gpu_brkga.cli.console import notice, print_facts, print_table
+from gpu_brkga.cli.console import print_facts, print_table
 from gpu_brkga.cli.flags import INSTANCE, flag_of, given
-from gpu_brkga.errors import InputError
+from gpu_brkga.cli.streams import notice
+from gpu_brkga.errors import InputError, refusal_for
 from gpu_brkga.model.validation.consistency import require_consistent
 from gpu_brkga.report.outputs import (
     OutputOptions,
@@ -29,7 +30,7 @@ def inputs_of(options: Namespace) -> list[Path | None]:
         options.truck_times,
         options.drone_times,
         options.drone_profile,
-        options.no_fly,
+        *(options.no_fly or ()),
         options.vehicles,
     ]
 
@@ -57,14 +58,6 @@ def open_instance(options: Namespace) -> Instance:
     return instance
 
 
-def noting_changes(instance: Instance, as_stored: Instance) -> Instance:
-    """Return the instance as a stored file has it, and tell the user of what that leaves out."""
-    for remark in as_stored.origin.remarks:
-        if remark not in instance.origin.remarks:
-            notice(remark)
-    return as_stored
-
-
 def require_apart(outputs: Iterable[Path | None], others: Iterable[Path | None]) -> None:
     taken = {path.resolve() for path in others if path}
     for output in outputs:
@@ -75,16 +68,26 @@ def require_apart(outputs: Iterable[Path | None], others: Iterable[Path | None])
 
 
 def write_all(options: Namespace, subject: Subject) -> None:
-    """Write every output, plan files first. A failure is raised once the others are written."""
-    failure = None
+    """Write every output, plan files first. Failures are raised once the others are written."""
+    failures = []
     for output in sorted(options.output, key=lambda path: path.suffix.lower() != ".json"):
         try:
             write_output(output, subject, _output_options(options))
             notice(f"Wrote {output}")
         except InputError as error:
-            failure = failure or error
-    if failure:
-        raise failure
+            failures.append(str(error))
+        except Exception as error:  # openpyxl and Matplotlib each fail in their own ways
+            failures.append(f"cannot write {output}: {str(error) or type(error).__name__}")
+    if failures:
+        raise refusal_for(failures)
+
+
+def deliver(options: Namespace, subject: Subject, facts: dict[str, str]) -> None:
+    """Write the outputs and then print the plan, so that neither's failure costs the other."""
+    try:
+        write_all(options, subject)
+    finally:
+        print_plan(subject, facts)
 
 
 def print_plan(subject: Subject, facts: dict[str, str]) -> None:

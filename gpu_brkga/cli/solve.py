@@ -1,29 +1,30 @@
 """gpu-brkga solve."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from gpu_brkga.api.routing import request_from
+from gpu_brkga.api.routing import request_from, with_stored_files
 from gpu_brkga.cli import flags
-from gpu_brkga.cli.console import notice, progress_bar
+from gpu_brkga.cli.console import progress_bar
 from gpu_brkga.cli.flags import Keywords
 from gpu_brkga.cli.plans import (
+    deliver,
     inputs_of,
-    noting_changes,
     open_instance,
-    print_plan,
     require_apart,
     with_flags,
-    write_all,
 )
+from gpu_brkga.cli.streams import abandon, notice
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError, Interrupted
-from gpu_brkga.model.solution.replay import shortfall_of
+from gpu_brkga.model.solution.replay import rank_of
 from gpu_brkga.report.subject import Subject
 from gpu_brkga.report.summary import saving_text, unserved_warnings
 from gpu_brkga.search.presets import with_default_limits
 from gpu_brkga.solver.request import Request
-from gpu_brkga.solver.solving import as_checkpointed, solve_request
+from gpu_brkga.solver.result import SearchResult
+from gpu_brkga.solver.solving import solve_request
 from gpu_brkga.solver.truck_alone import seconds_for, truck_alone, truck_can_serve_all
 
 
@@ -43,12 +44,11 @@ def run(options: Namespace) -> int:
     request = request_from({**vars(options), "notify": notice})
     require_apart(options.output, [options.checkpoint, options.resume])
     require_apart([options.checkpoint], [options.initial, *inputs_of(options)])
-    instance = open_instance(options)
-    instance = noting_changes(instance, as_checkpointed(instance, request))
+    instance, request = with_stored_files(open_instance(options), request)
     limits = with_default_limits(request.stopping, request.settings.preset, instance.customers)
     comparing = seconds_for(instance, limits.time_limit)
     clock = Clock(kept=comparing or 0)
-    failure = None
+    failure, on_terminal = None, sys.stdout.isatty()
     # A signal that comes while the files are being written must not cost them.
     with clock.catching_signals():
         try:
@@ -69,10 +69,9 @@ def run(options: Namespace) -> int:
                 title = "Trucks alone" if subject.has_fleet else "Truck alone"
                 facts[title] = _comparison(subject, request, comparing, clock)
         finally:
-            try:
-                write_all(options, subject)
-            finally:
-                print_plan(subject, {**facts, **_about(result.run)})
+            if on_terminal and not sys.stdout.isatty():
+                abandon(sys.stdout)  # the terminal has closed
+            deliver(options, subject, {**facts, **_about(result.run)})
     if failure:
         raise BackendError(f"{failure}. The plan is the best until then")
     if clock.interrupted:
@@ -86,18 +85,26 @@ def _comparison(subject: Subject, request: Request, seconds: float | None, clock
     """Solve for the trucks alone, record that in the run, and return the saving as text."""
     if not truck_can_serve_all(subject.instance):
         return "cannot serve every stop, so there is no saving to tell"
+    if not subject.sorties:
+        return "the same, since no drone flies: the drones save nothing"
     # The back end that ran, so that a fallback is not tried and told again.
     choice = request.choice.naming("auto" if request.scheduler else subject.run["backend"])
     try:
-        alone = truck_alone(subject.instance, choice, seconds, clock)
+        alone = truck_alone(
+            subject.instance, SearchResult(subject.plan, subject.run), choice, seconds, clock
+        )
     except (BackendError, KeyboardInterrupt):
         alone = None
     if alone is None:
         return "no plan found in the time, so there is no saving to tell"
-    shortfall, objective = alone
-    if shortfall != (own := shortfall_of(subject.instance, subject.plan)):
-        return f"leave out stops whose priorities add up to {shortfall:g}, against {own:g}"
-    subject.run["trucks_alone"] = objective
+    theirs, own = alone.rank, rank_of(subject.instance, subject.plan)
+    if theirs.shortfall != own.shortfall:
+        left = f"stops whose priorities add up to {theirs.shortfall:g}"
+        return f"leave out {left}, against {own.shortfall:g}"
+    if theirs.unserved_at_zero != own.unserved_at_zero:
+        left = f"{theirs.unserved_at_zero:,} stops of priority 0"
+        return f"leave out {left}, against {own.unserved_at_zero:,}"
+    subject.run.update(trucks_alone=theirs.objective, trucks_alone_margin=alone.margin)
     return saving_text(subject)
 
 

@@ -18,7 +18,6 @@ _PACKAGES = (
     "cupy-cuda12x",
     "cupy-cuda13x",
     "matplotlib",
-    "folium",
     "openpyxl",
     "highspy",
     "distributed",

@@ -2,8 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -17,8 +16,11 @@ from gpu_brkga.storage import PathLike, replacing
 
 FORMAT = "gpu-brkga checkpoint"
 # Version 1 counted an initialisation's progress in other steps, and so did version 2 for a fleet.
-# The searches convert them.
-FORMAT_VERSION = 3
+# The searches convert them. Up to version 3, some inputs were read or priced otherwise.
+FORMAT_VERSION = 4
+
+# Says whether a checkpoint with this fingerprint, name and format version is of our problem.
+Recogniser = Callable[[str, str, int], bool]
 
 
 @dataclass(frozen=True)
@@ -29,19 +31,7 @@ class Checkpoint:
     name: str
     settings: dict[str, Any]
     snapshots: list[Snapshot]
-
-
-def require_replaceable(path: PathLike) -> None:
-    """Refuse a path that holds something else than a checkpoint, even a damaged one."""
-    with suppress(OSError):
-        if Path(path).is_file():
-            with Path(path).open("rb") as file:
-                start = file.read(1024)
-            # The header is the archive's first member, and is not compressed.
-            if start and not (start.startswith(b"PK") and FORMAT.encode() in start):
-                raise InputError(
-                    f"{path} is not a checkpoint, and would be overwritten: choose another name"
-                )
+    version: int = FORMAT_VERSION
 
 
 def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
@@ -65,12 +55,12 @@ def write_checkpoint(path: PathLike, checkpoint: Checkpoint) -> None:
         np.savez(file, header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8), **arrays)
 
 
-def read_checkpoint(path: PathLike, fingerprints: Iterable[str], genes: int) -> Checkpoint:
-    """Read a checkpoint of the problem with one of these fingerprints, or say why it is not one."""
+def read_checkpoint(path: PathLike, is_own: Recogniser, genes: int) -> Checkpoint:
+    """Read a checkpoint of a problem, or say why it is not one."""
     try:
         with Path(path).open("rb") as file, zipfile.ZipFile(file) as archive:
             header = json.loads(_array(archive, "header").tobytes())
-            _require_readable(header, path, fingerprints)
+            _require_readable(header, path, is_own)
             population = header["settings"]["population"]
             snapshots = [
                 _snapshot(archive, island, state, (population, genes))
@@ -78,7 +68,13 @@ def read_checkpoint(path: PathLike, fingerprints: Iterable[str], genes: int) -> 
             ]
         if len(snapshots) != header["settings"]["islands"]:
             raise ValueError("some islands are missing")
-        return Checkpoint(header["problem"], header["name"], header["settings"], snapshots)
+        return Checkpoint(
+            header["problem"],
+            header["name"],
+            header["settings"],
+            snapshots,
+            header["format_version"],
+        )
     except InputError:
         raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -96,7 +92,7 @@ def fingerprint_in(path: PathLike) -> object:
         return None
 
 
-def _require_readable(header: dict[str, Any], path: PathLike, fingerprints: Iterable[str]) -> None:
+def _require_readable(header: dict[str, Any], path: PathLike, is_own: Recogniser) -> None:
     if header["format"] != FORMAT:
         raise ValueError("it has another format")
     if header["format_version"] > FORMAT_VERSION:
@@ -104,7 +100,7 @@ def _require_readable(header: dict[str, Any], path: PathLike, fingerprints: Iter
             f"{path} is from a newer gpu-brkga (checkpoint version {header['format_version']}; "
             f"this one reads up to {FORMAT_VERSION}): upgrade to resume it"
         )
-    if header["problem"] not in fingerprints:
+    if not is_own(header["problem"], header["name"], header["format_version"]):
         raise InputError(
             f"{path} is a checkpoint of another instance ({header['name']}), "
             "or of this one with other instance options"

@@ -106,12 +106,15 @@ class Clock:
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:
-        """Turn Ctrl-C and SIGTERM into an orderly stop, unless the program handles them itself."""
+        """Turn Ctrl-C, SIGTERM and a closed terminal into an orderly stop, unless the program
+        handles or ignores them itself."""
 
         def interrupt(*_: object) -> None:
             self._interrupt.set()
 
         defaults = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+        if hasattr(signal, "SIGHUP"):
+            defaults[signal.SIGHUP] = signal.SIG_DFL
         on_main_thread = threading.current_thread() is threading.main_thread()
         taken = [
             number

@@ -12,7 +12,7 @@ from gpu_brkga.model.problem.features import FSTSP, ONE_TRUCK, require_supported
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.solution.assignment import assign
 from gpu_brkga.model.solution.plan import Plan
-from gpu_brkga.model.solution.replay import as_initial, in_own_form
+from gpu_brkga.model.solution.replay import as_initial
 from gpu_brkga.model.validation.feasibility import require_feasible
 from gpu_brkga.storage import require_writable
 from gpu_brkga.version import VERSION
@@ -63,7 +63,7 @@ def solve_exactly(
         if found is None:
             raise NoPlanError(_NO_PLAN)
         plan, bound, optimal = found, found.makespan, True
-    return in_own_form(instance, plan), {
+    return plan, {
         "method": method,
         "optimal": optimal,
         "bound": bound,

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from gpu_brkga.api.earlier import as_stored
 from gpu_brkga.api.instance import Instance, read
 from gpu_brkga.api.routing import solve
 from gpu_brkga.diagnostics.machine import hardware, versions
-from gpu_brkga.errors import BackendError, InputError, NoPlanError
+from gpu_brkga.errors import BackendError, InputError, NoPlanError, causes_of
 from gpu_brkga.experiment.design import Setting, run_path
 from gpu_brkga.formats.plan_file import plan_text, read_plan_file
-from gpu_brkga.model.problem.digest import earlier_reading, fingerprint
+from gpu_brkga.model.problem.digest import fingerprint
 from gpu_brkga.model.problem.origin import is_warning
 from gpu_brkga.model.solution.replay import objective_of, shortfall_of
 from gpu_brkga.model.validation.consistency import require_consistent
@@ -53,7 +55,8 @@ def perform(trial: Trial) -> str | Exception:
         "setting": trial.setting.name,
         "run": result.record(),
     }
-    return plan_text(result.plan, {**about, "versions": versions(), "machine": hardware()})
+    about.update(versions=versions(), machine=hardware())
+    return plan_text(trial.instance, result.plan, about)
 
 
 def in_turn(trials: Iterable[Trial]) -> Iterator[Outcome]:
@@ -61,17 +64,8 @@ def in_turn(trials: Iterable[Trial]) -> Iterator[Outcome]:
     return ((trial, perform(trial)) for trial in trials)
 
 
-def _as_stored(
-    instance: Instance, folder: Path, name: str, setting: Setting, seeds: range
-) -> Instance:
-    """Return the instance, or its earlier reading if only that has runs in the folder."""
-    earlier = earlier_reading(instance)
-    if earlier and (folder / "runs").is_dir():
-        for reading in (instance, earlier):
-            digest = fingerprint(reading)
-            if any(run_path(folder, name, digest, setting, seed).exists() for seed in seeds):
-                return reading
-    return instance
+def _has_runs(folder: Path, name: str, setting: Setting, seeds: range, digest: str) -> bool:
+    return any(run_path(folder, name, digest, setting, seed).exists() for seed in seeds)
 
 
 def conduct(
@@ -111,13 +105,16 @@ def conduct(
                 instance = read(path, **setting.reading)
                 require_consistent(instance)
             except InputError as error:
-                fail(f"Skipped {name}: {error}")
+                fail(f"Skipped {name}: {causes_of(error)[0]}")
                 continue
             for note in filter(is_warning, instance.notes):
                 notify(f"{note} ({name})")
-            as_read, instance = instance, _as_stored(instance, folder, name, setting, seeds)
-            for note in set(instance.origin.remarks) - set(as_read.origin.remarks):
-                notify(f"{note} ({name})")
+            if (folder / "runs").is_dir():
+                instance, warning = as_stored(
+                    instance, partial(_has_runs, folder, name, setting, seeds)
+                )
+                if warning:
+                    notify(f"{warning} ({name})")
             digest = fingerprint(instance)
             for seed in seeds:
                 trial = Trial(

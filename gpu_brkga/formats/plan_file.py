@@ -2,28 +2,27 @@
 
 import json
 import math
-from pathlib import Path
 from typing import Any
 
 from gpu_brkga.formats.tables.json_text import parse_json
-from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.source import File, Source
+from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.solution.plan import (
     Plan,
     Route,
     Sortie,
-    has_implied_tasks,
-    names_vehicles,
     route_with_implied_tasks,
 )
 
 FORMAT_VERSION = 3
 
 
-def plan_text(plan: Plan, extras: dict[str, Any]) -> str:
-    """Return the file's JSON, with a line for each entry and each sortie."""
+def plan_text(instance: InstanceData, plan: Plan, extras: dict[str, Any]) -> str:
+    """Return the file's JSON in the first version that holds the instance's plans, with a line
+    for each entry and each sortie."""
     entries = {"format_version": "1", "makespan": _figure(plan.makespan)}
-    numbered = names_vehicles(plan)
-    if has_implied_tasks(plan) and not numbered:
+    numbered = instance.names_vehicles
+    if instance.is_single and _has_implied_tasks(plan):
         entries["truck_route"] = json.dumps(plan.truck_route)
         sorties = [json.dumps(vars(one)).replace(', "drone": 1', "") for one in plan.sorties]
         entries.update(sorties=_lines(sorties, 2), tour=json.dumps(plan.tour))
@@ -35,6 +34,11 @@ def plan_text(plan: Plan, extras: dict[str, Any]) -> str:
     for name, value in extras.items():
         entries[name] = json.dumps(value, ensure_ascii=False, allow_nan=False)
     return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in entries.items()) + "\n}\n"
+
+
+def _has_implied_tasks(plan: Plan) -> bool:
+    implied = route_with_implied_tasks(plan.truck_route, plan.sorties)
+    return all(route.tasks == implied.tasks for route in plan.routes)
 
 
 def _figure(value: float) -> str:
@@ -56,9 +60,9 @@ def _route_text(route: Route, numbered: bool) -> str:
     )
 
 
-def read_plan_file(path: Path) -> tuple[Plan, dict[str, Any]]:
+def read_plan_file(file: File) -> tuple[Plan, dict[str, Any]]:
     """Return a file's plan, and its whole JSON document."""
-    source = Source(path)
+    source = Source.of(file)
     document = parse_json(source)
     version = document.get("format_version", 1) if isinstance(document, dict) else 1
     if not _is_number(version) or version > FORMAT_VERSION:
@@ -67,17 +71,19 @@ def read_plan_file(path: Path) -> tuple[Plan, dict[str, Any]]:
             f"it has format version {version!r}, "
             f"and this gpu-brkga reads up to {FORMAT_VERSION}: upgrade",
         )
+    run = document.get("run") if isinstance(document, dict) else None
+    digest = str(run.get("instance", "")) if isinstance(run, dict) else ""
     if not (isinstance(document, dict) and "routes" in document):
         stops, sorties = _stops_and_sorties(source, document)
-        return Plan(stops, sorties, _stated(source, document, "makespan")), document
+        makespan = _stated(source, document, "makespan")
+        return Plan(stops, sorties, makespan, solved_for=digest), document
     if not isinstance(document["routes"], list):
         raise source.error(None, "'routes' must be a list")
     routes = [_route(source, entry) for entry in document["routes"]]
     makespan, cost = (_stated(source, document, name) for name in ("makespan", "cost"))
-    unserved = None
-    if "unserved" in document or version >= 3:
-        unserved = _nodes(source, document.get("unserved", []), "'unserved'")
-    return Plan(makespan=makespan, cost=cost, routes=routes, unserved=unserved), document
+    unserved = _nodes(source, document.get("unserved", []), "'unserved'")
+    plan = Plan(makespan=makespan, cost=cost, routes=routes, unserved=unserved, solved_for=digest)
+    return plan, document
 
 
 def _stated(source: Source, document: dict[str, Any], name: str) -> float:

@@ -4,13 +4,13 @@ The readers of tables are imported when one is met, which shortens every other c
 """
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from gpu_brkga.errors import InputError
 from gpu_brkga.formats.benchmarks import agatz, ha, pdstsp, ponza, sacramento, solomon, tsplib
 from gpu_brkga.formats.known import unknown_format
 from gpu_brkga.formats.tables.read_options import ReadOptions
-from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.source import Source, is_file, path_of
 from gpu_brkga.model.problem.arrays import is_frame
 from gpu_brkga.model.problem.instance import InstanceData
 
@@ -25,19 +25,22 @@ def read_instance_from(given: Any, options: ReadOptions) -> InstanceData:
         from gpu_brkga.formats.spreadsheets import read_instance
 
         return read_instance(given, options)
-    path = Path(given)
-    if path.is_dir():
+    if not is_file(given):
+        raise InputError(
+            f"expected a path, an open file or a data frame, not {type(given).__name__}"
+        )
+    if (path := path_of(given)) and path.is_dir():
         from gpu_brkga.formats.benchmarks import murray, murray_raj
 
         if murray_raj.recognises(path):
             instance = murray_raj.read(path, options.encoding, options.has_profile)
             return replace(instance, name=path.resolve().name)
         return replace(murray.read(path, options.encoding), name=path.resolve().name)
-    source = Source(path, options.encoding)
+    source = Source.of(given, options.encoding)
     instance = _read_source(source, options)
     remarks = (*source.notes, *instance.origin.remarks)
-    origin = replace(instance.origin, files=(path.absolute(),), remarks=remarks)
-    return replace(instance, name=path.stem, origin=origin)
+    origin = replace(instance.origin, files=(source.path.absolute(),), remarks=remarks)
+    return replace(instance, name=source.path.stem, origin=origin)
 
 
 def _read_source(source: Source, options: ReadOptions) -> InstanceData:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import InputError, causes_of
 from gpu_brkga.formats.known import unknown_format
 from gpu_brkga.formats.stops.finding import find_stops, has_coordinates, what_is_lacking
 from gpu_brkga.formats.stops.geojson_points import read_points
@@ -16,8 +16,9 @@ from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.formats.times.forms import choose_table, names_in, times_in_json, times_in_table
 from gpu_brkga.formats.times.leg_rows import find_leg_header
 from gpu_brkga.formats.times.services import read_answer
-from gpu_brkga.formats.vehicles.columns import find_vehicle_sheet
+from gpu_brkga.formats.vehicles.columns import find_vehicle_sheet, lists_places
 from gpu_brkga.formats.vehicles.reader import read_vehicles
+from gpu_brkga.model.problem.arrays import is_frame
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.travel import MatrixTimes
 from gpu_brkga.model.problem.vehicles import VehicleTable
@@ -34,14 +35,18 @@ def read_instance(given: Source | Any, options: ReadOptions) -> InstanceData:
             alone = stops_called([str(node) for node in range(len(answer.matrix))], options)
             times = times_in_json(given, answer, alone, "truck", options)
             return _driving(alone, times)
-        tables = [read_points(given, document)]
+        tables = [read_points(given, document, options)]
     else:
         tables = _tables(given)
     # The coordinates in a table of legs are those of its ends.
     lists = [table for table in tables if not _has_legs(table, options)]
-    vehicles = find_vehicle_sheet([one for one in tables if not has_coordinates(one)], options)
+    vehicles = find_vehicle_sheet([one for one in tables if not lists_places(one)], options)
     options.has_vehicles |= vehicles is not None
     if instance := find_stops(lists, options, vehicles):
+        if is_frame(given) and hasattr(given, "index"):
+            # Its rows are numbered by their places in it.
+            index = [str(given.index[row]) for row in instance.origin.rows]
+            instance = replace(instance, origin=replace(instance.origin, frame_index=index))
         return _with_sheet(instance, vehicles, options) if vehicles else instance
     table, _ = choose_table(tables, "truck", options, has_coordinates)
     if table and not options.has_truck_times and (names := names_in(table, options)):
@@ -56,8 +61,13 @@ def _with_sheet(instance: InstanceData, sheet: Table, options: ReadOptions) -> I
     try:
         table = read_vehicles(sheet, instance, options)
     except InputError as error:
-        table = VehicleTable((), sheet.name, error=f"{error}; `trucks=1` does without that sheet")
-    return replace(instance, vehicle_table=table)
+        table = VehicleTable((), sheet.name, errors={"": causes_of(error)})
+    errors = {
+        role: (*causes[:-1], f"{causes[-1]}; `trucks=1` does without that sheet")
+        for role, causes in table.errors.items()
+        if causes
+    }
+    return replace(instance, vehicle_table=replace(table, errors=errors))
 
 
 def read_vehicle_table(given: Any, instance: InstanceData, options: ReadOptions) -> VehicleTable:
@@ -72,7 +82,7 @@ def read_vehicle_table(given: Any, instance: InstanceData, options: ReadOptions)
     table = find_vehicle_sheet(tables, options) or next(
         iter(options.named_sheets(tables) or tables), None
     )
-    if table is None or has_coordinates(table):
+    if table is None or lists_places(table):
         name = given.path if isinstance(given, Source) else "`vehicles=`"
         raise InputError(
             f"{name}: this is no table of vehicles, whose `start` and `end` name stops and which "

@@ -1,6 +1,5 @@
 """Applies keywords to an instance. Each is checked alone, and sets one of the instance's values."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.tables.read_options import ReadOptions
+from gpu_brkga.formats.tables.source import path_of
 from gpu_brkga.model.problem.clock import start_of
 from gpu_brkga.model.problem.instance import Data, InstanceData, with_drones
 from gpu_brkga.model.problem.stops import STOP_ATTRIBUTES
@@ -16,12 +16,15 @@ from gpu_brkga.model.problem.vehicles import OBJECTIVES
 from gpu_brkga.model.validation.consistency import require_compatible
 from gpu_brkga.options.by_stop import amounts_from, needs_from, windows_from
 from gpu_brkga.options.flight import profile_from, zones_from
-from gpu_brkga.options.parsers import Parser, cost, not_negative, weight_limit
+from gpu_brkga.options.labelled import in_node_order
+from gpu_brkga.options.parsers import Parser, not_negative, rate, rate_unit_of, weight_limit
 from gpu_brkga.options.times import travel_from
 from gpu_brkga.options.vehicles import VEHICLE_OPTIONS, table_from
 
 _WIDEST_MARGIN = 100_000
 _FILES = ("truck_times", "drone_times", "drone_profile", "no_fly", "vehicles")
+_BY_STOP = {"windows", "needs", *(attribute.keyword for attribute in STOP_ATTRIBUTES)}
+_RATES = {"truck_cost", "drone_cost"}
 _NEEDING_A_DRONE = (
     *("endurance", "launch_time", "recovery_time"),
     *("drone_speed", "drone_times", "drone_service", "drones"),
@@ -31,7 +34,12 @@ _NEEDING_A_DRONE = (
 def apply_options(instance: Data, keywords: Mapping[str, Any], reading: ReadOptions) -> Data:
     """Return the instance with these options. One that is None changes nothing."""
     given = {name: value for name, value in keywords.items() if value is not None}
-    instance = _with_or_without_drones(instance, given)
+    instance, remarks = _with_or_without_drones(instance, given), list(instance.origin.remarks)
+    for name in _BY_STOP & given.keys():
+        given[name], warning = in_node_order(
+            given[name], f"`{name}=`", instance.labels, instance.origin
+        )
+        remarks += filter(None, [warning])
 
     def parsed(options: Mapping[str, tuple[str, Parser]]) -> dict[str, Any]:
         return {
@@ -52,13 +60,11 @@ def apply_options(instance: Data, keywords: Mapping[str, Any], reading: ReadOpti
     table = instance.vehicle_table
     vehicle = replace(instance.vehicle_options, **parsed(VEHICLE_OPTIONS))
     if "vehicles" in given:
-        table = table_from(instance, given["vehicles"], reading)
+        table = table_from(replace(instance, stops=stops), given["vehicles"], reading)
     if table and table.from_option and vehicle.count is not None:
         raise InputError("`trucks=` contradicts `vehicles=`: give each type its count")
     if "drone_profile" in given:
         drone = replace(drone, profile=profile_from(instance, given["drone_profile"], reading))
-    paths = [given[name] for name in _FILES if isinstance(given.get(name), str | os.PathLike)]
-    files = (*instance.origin.files, *(Path(path).absolute() for path in paths))
     changed = replace(
         instance,
         stops=stops,
@@ -70,14 +76,37 @@ def apply_options(instance: Data, keywords: Mapping[str, Any], reading: ReadOpti
         base_rules=replace(
             instance.base_rules, name=given.get("rules") or instance.base_rules.name
         ),
-        origin=replace(instance.origin, files=files),
+        restrictions=(),
+        rate_units={
+            **instance.rate_units,
+            **{name: rate_unit_of(given[name]) for name in _RATES & given.keys()},
+        },
         **parsed(_INSTANCE_OPTIONS),
     )
     if "no_fly" in given:
         changed = replace(changed, zones=zones_from(changed, given["no_fly"], reading))
+    origin = replace(
+        instance.origin,
+        files=(*instance.origin.files, *_paths_in(given)),
+        remarks=tuple(remarks),
+        later_columns=(*instance.origin.later_columns, *reading.later_columns),
+        revised=instance.origin.revised or reading.revised,
+    )
+    changed = replace(changed, origin=origin)
+    if changed.table and origin.columns:
+        from gpu_brkga.formats.vehicles.restrictions import restrictions_in
+
+        changed = replace(changed, restrictions=restrictions_in(changed))
     reading.reject_unused()
     require_compatible(changed)
     return changed
+
+
+def _paths_in(given: Mapping[str, Any]) -> list[Path]:
+    values = [given.get(name) for name in _FILES]
+    if isinstance(zones := given.get("no_fly"), list | tuple):
+        values += zones
+    return [path.absolute() for path in map(path_of, values) if path]
 
 
 def _with_or_without_drones(instance: Data, given: Mapping[str, Any]) -> Data:
@@ -136,7 +165,7 @@ _DRONE_OPTIONS: dict[str, tuple[str, Parser]] = {
     "launch_time": ("launch_time", _duration),
     "recovery_time": ("recovery_time", _duration),
     "max_payload": ("payload", weight_limit),
-    "drone_cost": ("cost", cost),
+    "drone_cost": ("cost", rate),
 }
 _INSTANCE_OPTIONS: dict[str, tuple[str, Parser]] = {
     "objective": ("objective", _objective),

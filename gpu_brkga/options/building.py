@@ -10,13 +10,13 @@ from gpu_brkga.model.problem.arrays import (
     as_floats,
     holds_timedeltas,
     index_of,
+    is_blank,
     is_frame,
     titles_of,
 )
-from gpu_brkga.model.problem.assembly import assemble, paper_times
+from gpu_brkga.model.problem.assembly import PAPER_DEFAULTS, assemble, paper_times
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import Origin, as_warning
-from gpu_brkga.model.problem.rules import PAPER_RULES
 from gpu_brkga.model.problem.stops import STOP_ATTRIBUTES, Amounts
 from gpu_brkga.model.problem.travel import (
     LARGEST_VALUE,
@@ -28,12 +28,14 @@ from gpu_brkga.model.problem.travel import (
 )
 from gpu_brkga.model.problem.units import SI, Units
 from gpu_brkga.options.applying import apply_options
+from gpu_brkga.options.labelled import in_node_order
 from gpu_brkga.options.times import matrix_times
 
 Names = Sequence[str] | None
+Access = Sequence[str | None] | None
 
 
-def from_points(coordinates: Any, metric: str, access: Names, labels: Names) -> InstanceData:
+def from_points(coordinates: Any, metric: str, access: Access, labels: Names) -> InstanceData:
     if metric not in METRICS:
         raise InputError(f"unknown metric {metric!r}; choose from {', '.join(METRICS)}")
     titles = [str(title).lower() for title in coordinates.columns] if is_frame(coordinates) else []
@@ -41,6 +43,7 @@ def from_points(coordinates: Any, metric: str, access: Names, labels: Names) -> 
         raise InputError("coordinates must be two columns: give a whole stop list to read instead")
     if labels is None and titles:
         labels = index_of(coordinates)
+    access = _by_label(access, labels)
     latitudes = ["lat" in title for title in titles]
     if metric == "haversine":
         points = _checked_points(coordinates, True, swapped=latitudes == [False, True])
@@ -53,9 +56,10 @@ def from_points(coordinates: Any, metric: str, access: Names, labels: Names) -> 
     return assemble(truck, drone, access, labels, coordinates=points, origin=origin)
 
 
-def from_matrix(times: Any, access: Names, labels: Names) -> InstanceData:
+def from_matrix(times: Any, access: Access, labels: Names) -> InstanceData:
     if labels is None and is_frame(times):
         labels = index_of(times) or titles_of(times)
+    access = _by_label(access, labels)
     truck = matrix_times(times, "truck", [] if labels is None else [list(map(str, labels))], 1.0)
     units = Units(time=1.0 if holds_timedeltas(times) else None)
     instance = assemble(truck, None, access, labels, units=units)
@@ -75,25 +79,29 @@ def from_stop_values(stops: list[Any], *, has_times: bool) -> InstanceData:
     positions = [(stop.lat, stop.lon) if geographic else (stop.x, stop.y) for stop in stops]
     points = _checked_points(positions, geographic) if geographic or planar else None
     labels = [str(node) if stop.name is None else stop.name for node, stop in enumerate(stops)]
-    access = [stop.access for stop in stops]
+    access = [None if is_blank(stop.access) else stop.access for stop in stops]
     instance = _with_papers_defaults(points, geographic, len(stops), access, labels)
     columns = {"windows": [stop.window for stop in stops], "needs": [stop.needs for stop in stops]}
     for attribute in STOP_ATTRIBUTES:
         own = [getattr(stop, attribute.role) for stop in stops]
         shared = [getattr(stop, attribute.shared_role, None) for stop in stops]
         columns[attribute.keyword] = [
-            b if a is None else a for a, b in zip(own, shared, strict=True)
+            b if is_blank(a) else a for a, b in zip(own, shared, strict=True)
         ]
-    given = {
-        name: cells for name, cells in columns.items() if any(cell is not None for cell in cells)
-    }
+    given = {name: cells for name, cells in columns.items() if not all(map(is_blank, cells))}
     instance = apply_options(replace(instance, units=replace(SI, weight=1.0)), given, ReadOptions())
     amounts = {one: Amounts(its.values) for one, its in instance.stops.amounts.items()}
     return replace(instance, stops=replace(instance.stops, amounts=amounts))
 
 
+def _by_label(access: Any, labels: Names) -> Access:
+    if labels is not None:
+        access = in_node_order(access, "`access=`", list(map(str, labels)), Origin())[0]
+    return None if access is None else [None if is_blank(kind) else kind for kind in access]
+
+
 def _with_papers_defaults(
-    points: Floats | None, geographic: bool, nodes: int, access: Names, labels: Names
+    points: Floats | None, geographic: bool, nodes: int, access: Access, labels: Names
 ) -> InstanceData:
     truck, drone = paper_times(points, geographic, nodes)
     return assemble(
@@ -103,8 +111,7 @@ def _with_papers_defaults(
         labels,
         coordinates=points,
         geographic=geographic,
-        base_rules=PAPER_RULES,
-        units=SI,
+        **PAPER_DEFAULTS,
     )
 
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.tables.numbers import is_number
-from gpu_brkga.model.problem.arrays import as_floats
+from gpu_brkga.model.problem.arrays import as_floats, is_blank
 from gpu_brkga.model.problem.clock import Windows
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.stops import MIXED_ATTRIBUTES, Amounts, StopAttribute, skills_in
+from gpu_brkga.model.problem.skills import phrases_in
+from gpu_brkga.model.problem.stops import MIXED_ATTRIBUTES, Amounts, StopAttribute
 from gpu_brkga.model.problem.travel import LARGEST_VALUE
 from gpu_brkga.options.parsers import not_negative, volume_limit
 
@@ -34,8 +35,8 @@ def amounts_from(instance: InstanceData, attribute: StopAttribute, given: Any) -
     if isinstance(given, str):
         given = convert(given, option)
     elif isinstance(given, list | tuple):
-        blank = np.array([one is None for one in given], dtype=bool)
-        given = [math.nan if one is None or one != one else convert(one, option) for one in given]
+        blank = np.array([is_blank(one) for one in given], dtype=bool)
+        given = [math.nan if is_blank(one) else convert(one, option) for one in given]
     values = as_floats(given, option, time_unit=units.time)
     if attribute in MIXED_ATTRIBUTES:
         blank = np.isnan(values)
@@ -47,21 +48,21 @@ def amounts_from(instance: InstanceData, attribute: StopAttribute, given: Any) -
     return Amounts(np.broadcast_to(values, nodes), from_option=True)
 
 
-def skills_from(given: Any, option: str) -> frozenset[str]:
-    """Return the skills in some text, or in a collection of words."""
-    if given is None or given != given:
-        return frozenset()
+def words_from(given: Any, option: str) -> str:
+    """Return text, or a collection of words or phrases, as a cell would have it."""
+    if is_blank(given):
+        return ""
     words = [given] if isinstance(given, str) else given
     if not (isinstance(words, Collection) and all(isinstance(word, str) for word in words)):
         raise InputError(f"{option} must be words, not {given!r}")
-    return skills_in(" ".join(words))
+    return ", ".join(words)
 
 
 def needs_from(instance: InstanceData, given: Any) -> tuple[frozenset[str], ...]:
     nodes = len(instance.labels)
     if isinstance(given, str) or not isinstance(given, Collection) or len(given) != nodes:
         raise InputError(f"`needs=` must have an entry for each of the {nodes} nodes")
-    needs = (frozenset(), *(skills_from(one, "`needs=`") for one in list(given)[1:]))
+    needs = (frozenset(), *(phrases_in(words_from(one, "`needs=`")) for one in list(given)[1:]))
     return needs if any(needs) else ()
 
 
@@ -78,7 +79,7 @@ def windows_from(
     if not hasattr(entries, "__len__") or len(entries) != nodes:
         raise InputError(expected)
     if isinstance(given, list | tuple):
-        given = entries = [(None, None) if entry is None else entry for entry in given]
+        given = entries = [(None, None) if is_blank(entry) else entry for entry in given]
     numeric = isinstance(entries, np.ndarray) and entries.dtype.kind in "fium"
     if not numeric and any(
         _is_clock_time(end) for entry in entries for end in np.array(entry, object).flat
@@ -101,14 +102,14 @@ def windows_from(
 def _is_clock_time(value: Any) -> bool:
     if isinstance(value, str):
         return not is_number(value) and value.lower().lstrip("+-") not in ("inf", "nan")
-    return isinstance(value, time | datetime) and value == value  # pandas' NaT is a datetime
+    return isinstance(value, time | datetime) and not is_blank(value)
 
 
 def _as_text(window: Any, option: str, whose: str) -> str:
     """Return a window as a stop list's cell would have it."""
     if isinstance(window, str):
         return window
-    ends = [None if end != end else end for end in np.array(window, object).flat]
+    ends = [None if is_blank(end) else end for end in np.array(window, object).flat]
     if ends == [None]:
         return ""
     if len(ends) != 2 or not all(end is None or _is_clock_time(end) for end in ends):

@@ -8,6 +8,7 @@ from typing import Any
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.model.problem.instance import InstanceData
+from gpu_brkga.model.problem.units import SECONDS, split_rate
 
 # Checks a given value against the instance, and converts it. The text names the option in errors.
 Parser = Callable[[InstanceData, Any, str], Any]
@@ -39,6 +40,27 @@ def volume_limit(instance: InstanceData, given: Any, option: str) -> float:
 
 def cost(_: InstanceData, given: Any, option: str) -> float:
     return not_negative(given, option, finite=True)
+
+
+def rate(instance: InstanceData, given: Any, option: str) -> float:
+    """Return a cost for the instance's unit of time. Text may name another, as "5/h" does."""
+    if not isinstance(given, str):
+        return cost(instance, given, option)
+    (amount, per), own = split_rate(given), instance.units.time
+    try:
+        figure, seconds = float(amount), SECONDS[per] if per else None
+    except (KeyError, ValueError):
+        raise InputError(
+            f"{option} must be a number, bare or with /s, /min or /h, not {given!r}"
+        ) from None
+    if seconds and own is None:
+        raise InputError(f"{option}: this instance has no units, so give a bare number")
+    return cost(instance, figure, option) * (own / seconds if own and seconds else 1)
+
+
+def rate_unit_of(given: Any) -> float | None:
+    """Return the seconds that a cost is for, if it says."""
+    return SECONDS.get(split_rate(given)[1]) if isinstance(given, str) else None
 
 
 def whole_number(given: Any, option: str, least: int, most: int, remark: str) -> int:

@@ -1,16 +1,14 @@
 """The options that give a vehicle's travel times: a speed, a matrix, a data frame or a file."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.tables.read_options import ReadOptions
-from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.tables.source import Source, is_file
 from gpu_brkga.model.problem.arrays import (
     as_floats,
     holds_timedeltas,
@@ -52,11 +50,11 @@ def _table_from(
 ) -> MatrixTimes:
     if reading.times_unit and instance.units.time is None:
         raise InputError("`times_unit=`: this instance has no units")
-    if isinstance(given, str | os.PathLike) or is_frame(given):
+    if is_frame(given) or is_file(given):
         from gpu_brkga.formats.spreadsheets import is_table_of_legs, read_times
 
         if not is_frame(given):
-            return read_times(Source(Path(given), reading.encoding), instance, vehicle, reading)
+            return read_times(Source.of(given, reading.encoding), instance, vehicle, reading)
         if reading.times_unit or is_table_of_legs(given, reading):
             return read_times(given, instance, vehicle, reading)
     origin = instance.origin

@@ -1,4 +1,4 @@
-"""Loads, prizes and priorities in the kernels' integer units."""
+"""Loads in the kernels' integer units."""
 
 import math
 from typing import NamedTuple
@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.stops import PRIORITY, Load
+from gpu_brkga.model.problem.stops import Load
 from gpu_brkga.model.problem.travel import Floats
 
 # No capacity is greater. A parcel that is far too great counts as twice this.
 _MOST = 1 << 28
 # A value this close to a whole number is that number, but for float64's rounding.
 _NOISE = 1e-5
-_MOST_PRIORITY = 1 << 24
 
 
 class WholeLoad(NamedTuple):
@@ -68,16 +67,3 @@ def _rounded(scale: float) -> float:
     """Round down to one significant digit."""
     power = 10.0 ** math.floor(math.log10(scale) + 1e-9)
     return power * math.floor(scale / power + 1e-9)
-
-
-def whole_priorities(instance: InstanceData, nodes: NDArray[np.intp]) -> NDArray[np.int64]:
-    """Return the least whole numbers in the ratio of the priorities that count, or near it."""
-    counts = instance.optional[nodes] & ~instance.has_prize[nodes]
-    priorities = np.where(counts, instance.amounts(PRIORITY)[nodes], 0.0)
-    if not priorities.any():
-        return np.zeros(len(nodes), np.int64)
-    finest = _MOST_PRIORITY / priorities.sum()
-    scale = 10.0 ** math.floor(math.log10(finest))
-    whole = np.ceil(priorities * scale - _NOISE).astype(np.int64)
-    whole = np.maximum(whole, priorities > 0)
-    return whole // np.gcd.reduce(whole)

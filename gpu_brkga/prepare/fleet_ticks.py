@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from gpu_brkga.model.problem.features import HOMOGENEOUS, unsupported
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.rules import TURNS
-from gpu_brkga.model.problem.stops import PRIZE
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.model.validation.reach import on_the_road
-from gpu_brkga.prepare.fleet_loads import whole_loads, whole_priorities
+from gpu_brkga.prepare.fleet_loads import whole_loads
+from gpu_brkga.prepare.fleet_stakes import money_of, whole_priorities
 from gpu_brkga.prepare.ticks import (
     MOST_NODES_TABULATED,
     Points,
@@ -55,7 +55,8 @@ _NOISE = 1e-5
 _ROUND_SCALE = 300
 # No sensible route takes more than this many rough tours.
 _MOST_TOURS = 16
-# The most that all prizes and fixed costs may come to. Ticks grow this many times to make them fit.
+# The most that all prizes and fixed costs may come to. Ticks grow this many times to make them fit,
+# and beyond that each is capped.
 _MOST_MONEY, _COARSEST = 1 << 50, 1024
 
 
@@ -126,15 +127,18 @@ def fleet_in_ticks(
     rates = np.array([0 if kind.station else kind.cost if by_cost else 1 for kind in kinds])
     drone_cost = instance.drone_spec.cost if by_cost else 0.1
     rate = unit / (max(rates.max(), drone_cost) or 1)
-    fixed_costs = np.array([kind.fixed_cost if by_cost else 0 for kind in kinds])
-    prizes = np.where(instance.has_prize, instance.amounts(PRIZE), 0)[served]
+    prizes, fixed_costs = money_of(instance)
+    prizes = prizes[served]
     money = rate * float(prizes.sum() + fixed_costs[list(type_of)].sum())
 
     longest = _longest(instance)
     tour = float(np.minimum(instance.truck.between(nodes, np.roll(nodes, -1)), longest).sum())
     ticks = _Ticks(_scale_for(instance, len(nodes), longest, tour, money))
     scale, up = ticks.scale, ticks.up
-    money_scale = rate * min(scale, _MOST_MONEY / (money or 1e-30))
+    money_scale = rate * scale
+    if money * scale > _MOST_MONEY:
+        most = _MOST_MONEY / money_scale / (len(served) + trucks)
+        prizes, fixed_costs = np.minimum(prizes, most), np.minimum(fixed_costs, most)
     weight, volume = whole_loads(instance, served)
     customers, requests = _customers(instance, served, ticks), _requests(instance, served)
     customers["weight"], requests["pickup"] = weight.dropped, weight.collected

@@ -22,7 +22,7 @@ _ARROW = 12.0
 _MOST_IN_NOTEBOOK = 5000
 
 
-def numbered_stops(subject: Subject) -> dict[int, int]:
+def _numbered_stops(subject: Subject) -> dict[int, int]:
     """Return the customers to number in a drawing, with their positions on their routes."""
     every = math.ceil(subject.instance.customers / _MOST_NUMBERS) or 1
     numbers: dict[int, int] = {}
@@ -105,7 +105,7 @@ def _zones(subject: Subject, canvas: Canvas) -> Iterator[str]:
 
 def svg_of(subject: Subject, canvas: Canvas) -> str:
     """Return the routes as SVG, in a group for each truck, so that the page can hide it."""
-    places, numbers = canvas(canvas.layout.points), numbered_stops(subject)
+    places, numbers = canvas(canvas.layout.points), _numbered_stops(subject)
     weight = round(float(np.clip(20 / len(places) ** 0.5, 0.5, 2.5)), 2)
     timelines, ends = subject.schedule.timelines, subject.depots
 
@@ -118,8 +118,9 @@ def svg_of(subject: Subject, canvas: Canvas) -> str:
     def stop(node: int, colour: str, fill: str) -> str:
         x, y = places[node]
         return (
-            f'<circle cx="{x}" cy="{y}" r="{7 if node in ends else 2 * weight}" fill="{fill}" '
-            f'stroke="{colour}" stroke-width="{weight / 2:g}">'
+            f'<circle class="stop" data-node="{node}" cx="{x}" cy="{y}" '
+            f'r="{7 if node in ends else 2 * weight}" '
+            f'fill="{fill}" stroke="{colour}" stroke-width="{weight / 2:g}">'
             f"<title>{escape(subject.names[node])}</title></circle>"
         )
 
@@ -133,7 +134,9 @@ def svg_of(subject: Subject, canvas: Canvas) -> str:
         side = "middle"
         if not 2 * _MARGIN <= x <= canvas.size[0] - 2 * _MARGIN:
             side = "start" if x < 2 * _MARGIN else "end"
-        return f'<text x="{x}" y="{y - 10:g}" text-anchor="{side}">{text}</text>' if text else ""
+        return (
+            f'<text x="{x}" y="{y}" dy="-.8em" text-anchor="{side}">{text}</text>' if text else ""
+        )
 
     shapes, captions = list(_zones(subject, canvas)), []
     for truck, timeline in enumerate(timelines):

@@ -40,7 +40,6 @@ def require_output(path: Path, instance: InstanceData, options: OutputOptions) -
     if ending == ".xlsx":
         require_extra("xlsx", f"writing {path}")
     if ending == ".html" and instance.geographic:
-        require_extra("map", f"writing {path}")
         from gpu_brkga.report.tiles import tiles_for
 
         tiles_for(options.tiles, options.tiles_credit)
@@ -58,8 +57,8 @@ def write_output(path: Path, subject: Subject, options: OutputOptions) -> None:
     require_output(path, subject.instance, options)
     if subject.sorties:
         require_room_for_sorties(path)
-    content = _content(_ending_of(path), subject, options)
     with replacing(path) as file:
+        content = _content(_ending_of(path), subject, options)
         file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
 
 
@@ -70,7 +69,8 @@ def _ending_of(path: Path) -> str:
 
 def _content(ending: str, subject: Subject, options: OutputOptions) -> str | bytes:
     if ending == ".json":
-        return plan_text(subject.plan, {"labels": subject.instance.labels, "run": subject.run})
+        extras = {"labels": subject.instance.labels, "run": subject.run}
+        return plan_text(subject.instance, subject.plan, extras)
     if ending == ".csv":
         from gpu_brkga.report.timetable import csv_text
 

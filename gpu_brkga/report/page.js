@@ -1,11 +1,8 @@
 // The page's controls: one truck at a time, and the vehicles at any time. They need no network.
-const drawing = document.getElementById("drawing");
 const chooser = document.getElementById("truck");
 const slider = document.getElementById("time");
 const player = document.getElementById("play");
 const PLAY_SECONDS = 30;
-let chart = null;
-const layers = [];  // the map's, by truck
 
 function clockText(time) {
   if (!plan.unit) return time.toFixed(2);
@@ -47,11 +44,7 @@ function showTime() {
   for (const track of plan.tracks) {
     const place = placeAt(track, time);
     track.mark.style.visibility = place ? "" : "hidden";
-    if (place) track.mark.setAttribute("transform", `translate(${place})`);
-    if (!track.marker) continue;
-    track.marker.setStyle({opacity: place ? 1 : 0, fillOpacity: place ? 1 : 0});
-    const {offset, scale} = plan.map;
-    if (place) track.marker.setLatLng([1, 0].map((axis) => (place[axis] - offset[axis]) / scale[axis]));
+    if (place) track.mark.setAttribute("transform", `translate(${place}) scale(${view.shrink})`);
   }
 }
 
@@ -59,7 +52,6 @@ function showTruck() {
   const wanted = (truck) => chooser.value === "" || chooser.value === String(truck);
   for (const part of document.querySelectorAll("[data-truck]"))
     part.classList.toggle("away", !wanted(part.dataset.truck));
-  layers.forEach((layer, truck) => wanted(truck) ? layer.addTo(chart) : layer.remove());
 }
 
 let playing = null;
@@ -75,41 +67,20 @@ function togglePlay() {
   player.textContent = playing ? "Pause" : "Play";
 }
 
-// The map is an extra: it shows once a tile has come, and the drawing stays in any case.
-function addMap() {
-  const {tiles, zones, zoneColour, routes, stops} = plan.map;
-  const frame = document.getElementById("frame");
-  frame.hidden = false;
-  frame.className = "waiting";
-  chart = makeMap();
-  L.tileLayer(tiles.url, {attribution: tiles.attribution, maxZoom: 19, referrerPolicy: "origin"})
-    .once("tileload", () => {
-      frame.className = "";
-      chart.invalidateSize();
-    })
-    .addTo(chart);
-  for (const rings of zones) L.polygon(rings, {color: zoneColour, weight: 1}).addTo(chart);
-  const weight = stops.length < 500 ? 3 : 1.5;
-  for (const {colours, drive, flights} of routes) {
-    const layer = L.layerGroup([L.polyline(drive, {color: colours[0], weight})]);
-    if (flights.length) layer.addLayer(L.polyline(flights, {color: colours[1], weight, dashArray: "6 6"}));
-    layers.push(layer);
+// A stop's rows of the timetable, in words.
+function showStop(event) {
+  const [popup, mark] = [document.getElementById("popup"), event.target.closest(".stop, .unserved")];
+  popup.hidden = !mark;
+  if (!mark) return;
+  popup.replaceChildren();
+  popup.appendChild(document.createElement("strong")).textContent = mark.textContent;
+  const titles = [...document.querySelectorAll("#timetable th")].map((title) => title.textContent);
+  for (const row of document.querySelectorAll(`#timetable [data-node="${mark.dataset.node}"]`)) {
+    const [vehicle, , action, ...cells] = [...row.cells].map((cell) => cell.textContent);
+    const details = cells.map((cell, at) => cell && `${titles[at + 3].toLowerCase()} ${cell}`);
+    popup.appendChild(document.createElement("div")).textContent =
+      `${vehicle}, ${action}: ${details.filter(Boolean).join(", ")}`;
   }
-  showTruck();
-  for (const [place, colour, name, notes, number, truck] of stops) {
-    const popup = document.createElement("div");
-    popup.appendChild(document.createElement("strong")).textContent = name;
-    for (const note of notes) popup.appendChild(document.createElement("div")).textContent = note;
-    const radius = truck === null ? 9 : stops.length > 500 ? 2 : stops.length > 50 ? 4 : 6;
-    const marker = L.circleMarker(place, {radius, color: colour, weight: 1, fillOpacity: 1, className: "stop"});
-    if (number) marker.bindTooltip(String(number), {permanent: true, direction: "top", className: "number"});
-    marker.bindPopup(popup, {maxWidth: 480}).addTo(truck === null ? chart : layers[truck]);
-  }
-  for (const track of plan.tracks) {
-    const style = {radius: track.drone ? 6 : 10, color: "black", fillColor: track.colour, interactive: false};
-    track.marker = L.circleMarker(stops[0][0], style).addTo(layers[track.truck]);
-  }
-  showTime();
 }
 
 addVehicles();
@@ -117,12 +88,8 @@ slider.max = plan.makespan;
 slider.addEventListener("input", showTime);
 chooser.addEventListener("change", showTruck);
 player.addEventListener("click", togglePlay);
+drawing.addEventListener("click", showStop);
+drawing.addEventListener("magnify", showTime);
 document.getElementById("controls").hidden = false;
 showTime();
 showTruck();
-
-if (plan.map && plan.map.tiles.needs_referer && !location.protocol.startsWith("http")) {
-  document.getElementById("no-map").hidden = false;
-} else if (plan.map) {
-  addEventListener("load", () => window.L && addMap());
-}

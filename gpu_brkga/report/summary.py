@@ -1,15 +1,20 @@
 """What each truck does, in a few figures."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_brkga.model.problem.origin import as_warning
+from gpu_brkga.model.problem.origin import as_warning, listed
+from gpu_brkga.model.problem.stops import PRIORITY
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.model.solution.loads import along
 from gpu_brkga.model.solution.schedule import Timeline
 from gpu_brkga.model.validation.notes import straight_lines
 from gpu_brkga.report.subject import Subject
+
+_MOST_WARNED_OF, _MOST_REASONS = 5, 4
+_LEAST_TOLD = 0.0005
 
 
 class Truck(NamedTuple):
@@ -102,22 +107,47 @@ def unserved_rows(subject: Subject) -> list[list[str]]:
 
 
 def unserved_warnings(subject: Subject) -> list[str]:
-    """Return a warning for each unserved stop that has no prize."""
+    """Return a warning for each unserved stop that has no prize, or one if they are many."""
     instance = subject.instance
     nodes = [node for node in subject.plan.unserved if not instance.has_prize[node]]
-    return [
-        as_warning(
-            f"{instance.origin.place(subject.names, node)} is unserved: {subject.unserved[node]}"
+    places = {node: instance.origin.place(subject.names, node) for node in nodes}
+    warnings = [f"{places[node]} is unserved: {subject.unserved[node]}" for node in nodes]
+    if len(nodes) > _MOST_WARNED_OF:
+        by_reason: dict[str, list[str]] = defaultdict(list)
+        for node in nodes:
+            by_reason[subject.unserved[node]].append(places[node])
+        groups = sorted(by_reason.items(), key=lambda group: -len(group[1]))
+        shown = [f"{listed(stops)}: {reason}" for reason, stops in groups[:_MOST_REASONS]]
+        warnings = [
+            f"{len(nodes):,} stops are unserved. {'. '.join(shown)}. The timetable, the workbook "
+            "and the page list each with its reason"
+        ]
+    priorities = instance.amounts(PRIORITY)[instance.customer_nodes]
+    if nodes and priorities.min() < priorities.max():
+        warnings.append(
+            f"a higher priority is more urgent, so a stop of priority {priorities.min():g} is left "
+            f"out before one of {priorities.max():g}: if yours count the other way, reverse them"
         )
-        for node in nodes
-    ]
+    return list(map(as_warning, warnings))
 
 
 def saving_text(subject: Subject) -> str:
-    """Return what the trucks take alone and what the drones save, or "" if unknown."""
-    alone, objective = subject.run.get("trucks_alone"), subject.instance.fleet.objective
-    if isinstance(alone, bool) or not (isinstance(alone, int | float) and 0 <= alone < 1e30):
+    """Return what the trucks take alone and what the drones save, or "" if unknown. A plan file
+    with no margin is from a comparison that flattered the drones."""
+    alone, margin = (subject.run.get(key) for key in ("trucks_alone", "trucks_alone_margin"))
+    if not (isinstance(alone, int | float) and isinstance(margin, int | float)):
         return ""
-    saving = 1 - getattr(subject.schedule, objective) / alone if alone else 0
+    if not (0 < alone < 1e30 and 0 <= margin < 1e30):
+        return ""
+    objective = subject.instance.fleet.objective
     figure = f"cost {alone:.6g}" if objective == "cost" else subject.duration(alone)
-    return f"{figure}, so the saving is {saving:z.1%}"
+    own = getattr(subject.schedule, objective)
+    saving = 1 - own / alone * (1 + margin)
+    if own >= alone:
+        return f"{figure}, so the drones save nothing in this plan"
+    if saving < _LEAST_TOLD:
+        return f"{figure} in a short search, which is too close to tell of a saving"
+    if margin < _LEAST_TOLD:
+        return f"{figure}, so the saving is {saving:.1%}"
+    further = f"perhaps {margin / (1 + margin):.1%} less in a full search"
+    return f"{figure}, and {further}, so the saving is {saving:.1%} or more"

@@ -1,10 +1,12 @@
 """Where the page's map gets its background."""
 
+import re
 from html import escape
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.extras import require_extra
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _OPENSTREETMAP_CREDIT = (
@@ -15,6 +17,7 @@ _OPENSTREETMAP_CREDIT = (
 class Tiles(NamedTuple):
     url: str
     attribution: str  # HTML
+    origin: str  # as a content security policy names it
     needs_referer: bool  # which a page that is opened from disk does not send
 
 
@@ -34,7 +37,9 @@ def tiles_for(source: str | None, credit: str | None) -> Tiles | None:
     theirs = f".{_host_of(url)}".endswith(".tile.openstreetmap.org")
     if theirs:
         attribution = _OPENSTREETMAP_CREDIT
-    return Tiles(url, escape(credit) if credit and not theirs else attribution, theirs)
+    return Tiles(
+        url, escape(credit) if credit and not theirs else attribution, _origin_of(url), theirs
+    )
 
 
 def _host_of(url: str) -> str:
@@ -44,7 +49,21 @@ def _host_of(url: str) -> str:
         raise InputError(f"`tiles=` {url!r} is not a URL") from None
 
 
+def _origin_of(url: str) -> str:
+    """Return where tiles come from. A part of the host such as {s} may be anything."""
+    parts = urlsplit(url)
+    if not parts.netloc:
+        return "'self' file:"
+    host = re.sub(r"^.*\}[^.]*", "*", parts.netloc.rpartition("@")[2])
+    if parts.scheme not in ("", "http", "https") or not re.fullmatch(
+        r"(\*\.)?[\w.-]+(:\d+)?", host, re.ASCII
+    ):
+        raise InputError(f"`tiles=` {url!r} needs a host's name or an IPv4 address, by HTTP")
+    return f"{parts.scheme}://{host}".removeprefix("://")
+
+
 def _provider(name: str) -> tuple[str, str]:
+    require_extra("map", f"`tiles={name!r}`")
     from xyzservices import providers
 
     try:

@@ -116,7 +116,9 @@ class TimelineChart:
             named = [vehicle for vehicle in named if not vehicle[1]]
             named = named[:: math.ceil(len(named) / _MOST_ROWS_NAMED)]
         names = [shortened(subject.vehicle(truck, drone)) for truck, drone in named]
-        axes.set_yticks([self._rows[vehicle] for vehicle in named], names, fontsize=8)
+        # Ticks may be made before or after the drawing, and so under the user's own settings.
+        rows = [self._rows[vehicle] for vehicle in named]
+        axes.set_yticks(rows, names, fontsize=8, parse_math=False, usetex=False)
         if start is not None:
             step = next(
                 (step for step in _CLOCK_STEPS if width < 12 * step),

@@ -19,6 +19,7 @@ class Request:
     stopping: Stopping = field(default_factory=Stopping)
     choice: Choice = field(default_factory=Choice)
     initial: Plan | None = None
+    start: Plan | None = None  # like `initial`, but it may be infeasible
     checkpointing: Checkpointing = field(default_factory=Checkpointing)
     scheduler: Any = None
     callback: Callback | None = None

@@ -19,17 +19,12 @@ from gpu_brkga.engine.population import WORST_COST, Keys
 from gpu_brkga.engine.stopping import INTERRUPT, Abandoned, Clock
 from gpu_brkga.errors import BackendError, Interrupted, NoPlanError
 from gpu_brkga.extras import require_extra
-from gpu_brkga.model.problem.digest import as_fingerprinted, earlier_fingerprints, fingerprint
-from gpu_brkga.model.problem.instance import Data, InstanceData
+from gpu_brkga.model.problem.digest import earlier_fingerprints, fingerprint
+from gpu_brkga.model.problem.instance import InstanceData
+from gpu_brkga.model.problem.origin import as_warning
 from gpu_brkga.model.problem.vehicles import Fleet
 from gpu_brkga.model.solution.plan import Plan
-from gpu_brkga.model.solution.replay import (
-    as_initial,
-    in_own_form,
-    objective_of,
-    rank_of,
-    shortfall_of,
-)
+from gpu_brkga.model.solution.replay import as_initial, objective_of, rank_of
 from gpu_brkga.model.validation.feasibility import require_feasible
 from gpu_brkga.search.algorithm import Algorithm
 from gpu_brkga.search.presets import (
@@ -39,7 +34,7 @@ from gpu_brkga.search.presets import (
     with_default_limits,
     with_preset,
 )
-from gpu_brkga.solver.checkpointing import CheckpointStore
+from gpu_brkga.solver.checkpointing import CheckpointStore, Problem
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.result import SearchResult
 from gpu_brkga.version import VERSION
@@ -64,15 +59,6 @@ def solve_request(
     return result
 
 
-def as_checkpointed(instance: Data, request: Request) -> Data:
-    """Return the instance as it was read for the checkpoint that the request resumes, if any."""
-    if request.checkpointing.resume is None:
-        return instance
-    from gpu_brkga.engine.checkpoint import fingerprint_in
-
-    return as_fingerprinted(instance, fingerprint_in(request.checkpointing.resume))
-
-
 def _as_json(figures: Any) -> dict[str, Any]:
     return {name: None if value == math.inf else value for name, value in asdict(figures).items()}
 
@@ -84,15 +70,16 @@ class _Run:
         require_feasible(instance)
         self._initial = request.initial and as_initial(instance, request.initial)
         self._fingerprint = fingerprint(instance) if request.fingerprinted else ""
-        self._store = CheckpointStore(
-            request.checkpointing,
+        self._encoding = encoding_for(instance)
+        problem = Problem(
             self._fingerprint,
             instance.name,
-            request.notify,
-            earlier_fingerprints(instance),
+            self._encoding.genes,
+            partial(earlier_fingerprints, instance),
+            instance.origin.revised,
         )
-        self._encoding = encoding_for(instance)
-        settings, self._snapshots = self._store.opening(request.settings, self._encoding.genes)
+        self._store = CheckpointStore(request.checkpointing, problem, request.notify)
+        settings, self._snapshots = self._store.opening(request.settings)
         self._settings = settings if self._snapshots else with_preset(settings)
         require_modelled(instance, self._settings)
         self._stopping = with_default_limits(
@@ -103,9 +90,29 @@ class _Run:
         self._outcome: dict[str, Any] = {"generations": 0, "stopped_by": "no choice"}
         self._history: list[Statistics] = []
         self._best: Keys | None = None
+        self._start: Keys | None = None  # in place of a plan to start from
         if self._snapshots:
             best = min(self._snapshots, key=lambda snapshot: snapshot.progress.cost)
             self._best = best.generation.keys[-1]
+            if not self._costs_hold():
+                self._start, self._snapshots = self._best, []
+                self._initial = self._initial or self._plan_of(self._best)
+                request.notify(
+                    as_warning(
+                        "the checkpoint is from an earlier version, which read or priced this "
+                        "input otherwise, so the search starts again from its best plan"
+                    )
+                )
+
+    def _costs_hold(self) -> bool:
+        """Whether the costs in the checkpoint to resume are those that this search would give."""
+        from gpu_brkga.prepare.fleet_stakes import are_as_given
+
+        stored = self._store.resumed
+        assert stored
+        return self._store.is_exact(stored.problem) and (
+            stored.version > 3 or are_as_given(self._instance)
+        )
 
     def solve(self) -> SearchResult:
         request = self._request
@@ -138,7 +145,7 @@ class _Run:
         if self._instance.fleet != Fleet():
             record["fleet"] = _as_json(self._instance.fleet)
         best = min(feasible, key=partial(rank_of, self._instance))
-        return SearchResult(in_own_form(self._instance, best), record, self._history)
+        return SearchResult(best, record, self._history)
 
     def _search(self, stack: ExitStack) -> None:
         request = self._request
@@ -182,7 +189,8 @@ class _Run:
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        start = self._encoding.keys_for(self._initial) if self._initial else None
+        plan = self._initial or self._request.start
+        start = self._encoding.keys_for(plan) if plan else self._start
         return algorithm_for(
             self._encoding,
             self._settings,
@@ -236,6 +244,6 @@ class _Run:
         if self._objective_of(evolution.progress.cost) > target * (1 + _TICK_ERROR):
             return False
         plan = self._plan_of(evolution.incumbent())
-        if plan is None or shortfall_of(self._instance, plan):
+        if plan is None or not self._instance.has_prize[plan.unserved].all():
             return False
         return objective_of(self._instance, plan) <= target * (1 + 1e-12)

@@ -78,13 +78,15 @@ def test_no_feasible_plan_is_exit_1(cli, write):
 
 
 @pytest.mark.parametrize(
-    ("ending", "module", "extra"), [("png", "matplotlib", "plot"), ("html", "folium", "map")]
+    ("ending", "module", "extra"), [("png", "matplotlib", "plot"), ("html", "xyzservices", "map")]
 )
 def test_a_missing_library_gives_its_install_command_before_solving(
     cli, monkeypatch, tmp_path, ending, module, extra
 ):
     monkeypatch.setitem(sys.modules, module, None)
-    status, output, errors = cli("solve", EXAMPLE, "-o", tmp_path / f"route.{ending}")
+    status, output, errors = cli(
+        "solve", EXAMPLE, "-o", tmp_path / f"route.{ending}", "--tiles", "OpenTopoMap"
+    )
     assert (status, output) == (2, "") and f'pip install ".[{extra}]"' in errors
 
 
@@ -166,7 +168,7 @@ def test_a_small_solve_imports_no_heavy_library():
     assert not {
         "scipy",
         "matplotlib",
-        "folium",
+        "pyproj",
         "openpyxl",
         "highspy",
         "distributed",

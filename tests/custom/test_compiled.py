@@ -8,7 +8,7 @@ import pytest
 import gpu_brkga as gb
 from examples import flow_shop
 from gpu_brkga.devices import pacing
-from gpu_brkga.devices.cpu import threads
+from gpu_brkga.devices.cpu import cache, threads
 from tests.custom.problems import OPTIONS, PROBLEMS, course, flow_shop_of
 
 pytestmark = pytest.mark.compiled
@@ -137,6 +137,28 @@ def test_a_compile_error_shows_the_users_line(backend, source, message):
 def test_wrong_data_is_refused_at_once(arguments, message):
     with pytest.raises(gb.InputError, match=message):
         gb.CompiledDecoder("", **arguments)
+
+
+@pytest.mark.parametrize(
+    "flaw", ["cut off", "another library", "open file", "open folder", "another owner"]
+)
+def test_a_build_that_is_not_whole_and_the_users_own_is_never_loaded(tmp_path, monkeypatch, flaw):
+    loaded = []
+    monkeypatch.setenv("GPU_BRKGA_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(cache.ctypes, "CDLL", loaded.append)
+    cache.keep("decoder", b"a library")
+    (path,) = (tmp_path / "cache").iterdir()
+    cache.library_named("decoder")
+    assert loaded == [str(path)]
+    {
+        "cut off": lambda: path.write_bytes(b"a lib"),
+        "another library": lambda: path.write_bytes(b"A LIBRARY"),
+        "open file": lambda: path.chmod(0o666),
+        "open folder": lambda: path.parent.chmod(0o777),
+        "another owner": lambda: monkeypatch.setattr(cache.os, "geteuid", lambda: 4242),
+    }[flaw]()
+    cache.library_named("decoder")
+    assert len(loaded) == 1
 
 
 def test_a_build_is_kept_for_other_data_and_made_again_if_it_is_damaged(tmp_path, monkeypatch):

@@ -158,3 +158,13 @@ def test_a_move_leaves_another_order_or_keys_in_their_range(genes, seed):
     moved = moved_keys(keys, words)[0]
     assert ((moved >= 0) & (moved < 1) & (moved * 2**24 % 1 == 0)).all()
     assert (moved != keys).sum(axis=1).max() <= 2
+
+
+def test_a_run_with_no_time_for_a_generation_still_returns_a_cost():
+    found = gb.minimize(lambda keys: keys.sum(axis=1), 1000, time_limit=1e-9)
+    assert found.run["generations"] == 0 and found.cost == pytest.approx(found.keys.sum())
+
+
+def test_long_chromosomes_get_a_population_that_the_time_allows():
+    found = gb.minimize(lambda keys: keys[:, 0], 500_000, time_limit=1, generations=0)
+    assert found.run["population"] == 10 and found.cost == found.keys[0]

@@ -173,17 +173,18 @@ class Day:
         return best
 
     def left_out(self, unserved):
-        """Return the priorities and the prizes of these customers, or None if one is required."""
+        """Return these customers' priorities, how many are 0, and their prizes; or None if one is
+        required."""
         by_cost = self.given["objective"] == "cost"
         prizes = {node: self.amount("prizes", node, None) if by_cost else None for node in unserved}
         others = [node for node in unserved if prizes[node] is None]
         if others and not self.given.get("allow_unserved"):
             return None
-        priority = sum(self.amount("priorities", node, 1) for node in others)
-        return priority, sum(filter(None, prizes.values()))
+        priorities = [self.amount("priorities", node, 1) for node in others]
+        return sum(priorities), priorities.count(0), sum(filter(None, prizes.values()))
 
     def ranked_optimum(self):
-        """Return the least priority that is unserved and then the least objective, or None."""
+        """Return the least unserved priority, then stops of priority 0, then objective; or None."""
         fleet = []
         for number, vehicle in enumerate(self.vehicles):
             fleet += [self.best_for(number)] * vehicle["count"]
@@ -195,8 +196,8 @@ class Day:
             ]
             values = [best[group] for best, group in zip(fleet, groups[1:], strict=True)]
             if (lost := self.left_out(groups[0])) and max(values) < math.inf:
-                value = sum(values) + lost[1] if self.given["objective"] == "cost" else max(values)
-                found.append([float(lost[0]), float(value)])
+                value = sum(values) + lost[2] if self.given["objective"] == "cost" else max(values)
+                found.append([float(lost[0]), lost[1], float(value)])
         return min(found, default=None)
 
     def optimum(self):

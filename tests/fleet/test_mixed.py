@@ -57,15 +57,15 @@ def test_a_stations_drones_fly_side_by_side():
     [
         ({"shift": 7}, {4: "serving it alone takes until 20, past the working hours"}),
         ({"needs": [None, "cold", None, None, None]}, {1: "it needs 'cold', which no vehicle has"}),
-        ({"weights": 1, "capacity": 3}, {4: "every vehicle that could serve it is full"}),
+        ({"weights": 1, "capacity": 3}, {4: "in this plan, every vehicle"}),
         (
             {"weights": 1, "capacity": 3, "priorities": [0, 2, 2, 1, 2]},
-            {3: "every vehicle that could serve it is full"},
+            {3: "in this plan, every vehicle"},
         ),
         ({"volumes": [0, 1, 9, 1, 1], "volume": 5}, {2: "its parcel has a volume of 9"}),
-        ({"shift": 22, "truck_service": 1}, {4: "no vehicle with room for it has time left"}),
+        ({"shift": 22, "truck_service": 1}, {4: "probably, no vehicle with room for it has time"}),
         ({"windows": [None, None, (0, 1), None, None]}, {2: "its window closes at 1"}),
-        ({"priorities": [0, 1, 1, 1, 0]}, {4: "its priority is 0"}),
+        ({"priorities": [0, 1, 1, 1, 0]}, {}),
         (
             {"access": ["any", "any", "any", "drone"]},
             {4: "it is drone-only, and there is no drone"},

@@ -60,7 +60,7 @@ def test_the_numpy_search_is_never_below_the_optimum_and_mostly_finds_it():
     cases = [(mixed_instance(seed, size), best) for seed, size, best in OPTIMA[:50]]
     found = [(ranked(instance, 25, "numpy"), best) for instance, best in cases]
     assert all(own is None for own, best in found if best is None)
-    assert all(own >= [best[0], best[1] * (1 - 1e-9)] for own, best in found if own)
+    assert all(own >= [*best[:2], best[2] * (1 - 1e-9)] for own, best in found if own)
     assert sum(own == (best and pytest.approx(best, rel=1e-5)) for own, best in found) >= 45
 
 
@@ -74,4 +74,4 @@ def test_another_vehicle_or_skill_never_makes_the_plan_worse(seed):
     before = ranked(instance_of(points, options), 60)
     for more in ([*rows, extra], skilled):
         after = ranked(instance_of(points, {**options, "vehicles": more}), 60)
-        assert before is None or after <= [before[0], before[1] * (1 + 1e-5)]
+        assert before is None or after <= [*before[:2], before[2] * (1 + 1e-5)]

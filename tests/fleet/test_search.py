@@ -75,10 +75,10 @@ class Bench:
         return None
 
     @property
-    def priority_unit(self):
+    def priorities(self):
         instance = self.instance
         counted = instance.amounts(PRIORITY)[instance.optional & ~instance.has_prize]
-        return np.gcd.reduce(counted.astype(int))
+        return counted.astype(int)
 
     def feasible_ones(self):
         """Holds every cost to the plain decoder and to the replay."""
@@ -88,12 +88,13 @@ class Bench:
             plan = self.replayed(keys)
             assert (plan is not None) == (cost < INFEASIBLE)
             if plan:
-                shortfall, value = rank_of(self.instance, plan)
+                shortfall, at_zero, value = rank_of(self.instance, plan)
                 # The makespan's tie-breaker, the mean finish, is less than a tick.
                 assert self.algorithm.objective_of(cost) == pytest.approx(value, rel=5e-4, abs=1e-3)
                 problem = self.algorithm.problem
                 units = cost // (INFEASIBLE >> problem.figures["priority_bits"])
-                assert shortfall == units * self.priority_unit
+                units, zeros = divmod(units, 1 + (self.priorities == 0).sum())
+                assert (shortfall, at_zero) == (units * np.gcd.reduce(self.priorities), zeros)
                 feasible += 1
         return feasible
 

@@ -47,7 +47,7 @@ def with_column(title, cells):
         ("Dauer", "1800|3600", "quantities"),
         ("Gewicht", "15.5|8|3", "quantities"),
         ("carga", "12 kg|800 g", "weights"),
-        ("Load (kg)", "40|10", "weights"),
+        ("max load (kg)", "40|10", "weights"),
         ("Einheit", "t|kg", "units of weight"),
         ("bultos", "4|6|5", "quantities"),
         ("number of pallets", "2|1", "quantities"),
@@ -114,14 +114,13 @@ def test_plain_data_draws_none(write, title, cells):
 def test_no_benchmark_instance_draws_a_warning(shared, cli):
     with (shared / "references.csv").open() as file:
         runs = {(row["instance"], row["flags"]) for row in csv.DictReader(file)}
-    runs = [
-        run for run in sorted(runs) if run[0].startswith(("cities", "days", "windows", "vrptw"))
-    ]
-    assert len(runs) > 20
-    for name, flags in runs:
+    read = 0
+    for name, flags in sorted(runs):
         words = [word.format(root=shared) for word in flags.split()]
         _, _, errors = cli("check", shared / name, "no-such-plan.json", *words)
-        assert "Truck" in errors and "Warning" not in errors, name
+        read += "no-such-plan.json" in errors
+        assert "Warning" not in errors and "UTF-8" not in errors, name
+    assert read > 450
 
 
 def test_a_shops_order_export_draws_none(write):
@@ -225,7 +224,12 @@ def test_an_unread_sheet_is_judged_by_its_cells(write, name, rows, says):
         (stop_rows(depot=["North"] * 5), {}, "names the depot 'North', which is no stop"),
         (stop_rows(depot=["", "North", "North", "South", "South"]), {}, "several depots"),
         (stop_rows(weight=["", 30, 2, 1, 9], access=["", "truck", "", "", "truck"]), {}, ""),
-        (stop_rows(weight=["", 30, 2, 1, 9], access=["", "", "", "", "truck"]), {}, "any parcel"),
+        (stop_rows(demand=["", 30, 2, 1, 9]), {}, "no unit of mass"),
+        (
+            stop_rows(weight=["", 30, 2, 1, 9], access=["", "", "", "", "truck"]),
+            {},
+            "taken as 2.3 kg",
+        ),
     ],
 )
 def test_a_doubtful_default_is_questioned(write, rows, options, says):

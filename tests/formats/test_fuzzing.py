@@ -20,7 +20,7 @@ import pytest
 
 import gpu_brkga as gb
 from tests.formats import samples, test_stops, test_vehicles, village
-from tests.formats.zone_samples import AIRFIELDS, CIRCLES
+from tests.formats.zone_samples import AIRFIELDS, CIRCLES, RING, esri
 from tests.support import ROOT
 
 STOPS = village.text(village.stop_rows())
@@ -61,13 +61,18 @@ SAMPLES = {
     "stops in mixed files": [samples.HFVRP, samples.PCVRPTW, samples.PDSTSP, test_vehicles.STOPS],
     "vehicles": list(test_vehicles.FORMS.values()),
     "stops in lists": [*test_stops.FORMS.values(), RICH, *DAYS],
-    "stops in workbooks": [village.workbook(lambda sheet: sheet.merge_cells("E3:E4"), A=RICH)],
+    "stops in workbooks": [
+        village.workbook(lambda sheet: sheet.merge_cells("E3:E4"), A=RICH),
+        village.workbook(A=village.stop_rows(), Depots=village.stop_rows()[:2]),
+    ],
     "stops in times": TIMES,
     "truck_times": TIMES,
     "no_fly in GeoJSON": [ZONES, AIRFIELDS["in a mask"], AIRFIELDS["ED-318"], CIRCLES["ED-318"]],
-    "no_fly in ED-269": [AIRFIELDS["ED-269"], CIRCLES["ED-269 in feet"]],
-    "no_fly in Esri's JSON": [AIRFIELDS["Esri"], AIRFIELDS["Esri mask"]],
-    "no_fly in KML": [AIRFIELDS[name] for name in ("KML", "KML path", "KML mask", "KMZ in parts")],
+    "no_fly in ED-269": [AIRFIELDS["ED-269"], CIRCLES["ED-269 with heights in feet"]],
+    "no_fly in Esri's JSON": [AIRFIELDS["Esri"], AIRFIELDS["Esri mask"], esri(RING, wkid=4230)],
+    "no_fly in KML": [
+        AIRFIELDS[name] for name in ("KML", "KML path", "KML mask", "KMZ in parts", "KML walls")
+    ],
     "drone_profile": [samples.VEHICLES, (ROOT / "examples" / "drone.toml").read_text()],
     **{name: [text] for name, text in IN_FOLDERS.items()},
 }

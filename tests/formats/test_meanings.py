@@ -156,7 +156,26 @@ def test_a_murray_folder_needs_no_list_of_flyable_customers(write):
 
 
 @pytest.mark.parametrize(
-    ("name", "options"), [("florianopolis", {}), ("field-resupply", {"max_payload": "2.3kg"})]
+    ("name", "options"),
+    [
+        ("florianopolis", {}),
+        ("field-resupply", {}),
+        (
+            "deliveries",
+            {
+                "drone_profile": ROOT / "examples" / "drone.toml",
+                "no_fly": ROOT / "examples" / "airfield.geojson",
+            },
+        ),
+        (
+            "busy-morning",
+            {
+                "vehicles": ROOT / "examples" / "fleet.csv",
+                "max_payload": 2.5,
+                "allow_unserved": True,
+            },
+        ),
+    ],
 )
 def test_the_examples_draw_no_warning(name, options):
     assert not warnings_of(gb.read(ROOT / "examples" / f"{name}.csv", **options))

@@ -75,7 +75,7 @@ def test_a_column_that_the_run_has_no_use_for_draws_a_warning_and_may_hold_anyth
     listed, title, remedy
 ):
     for cells in (["", 2, 3, "", ""], ["", "ask Ann", 3, "", ""]):
-        warnings = warnings_of(listed({title: cells}))
+        warnings = warnings_of(listed({title: cells}, no_drone=True))
         assert repr(title) in warnings and remedy in warnings
 
 

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 import gpu_brkga as gb
+from gpu_brkga.formats.tables.source import Source
 from tests.formats.samples import STOPS, joined
 
 CLEAN = joined(STOPS)
@@ -158,3 +159,13 @@ def test_a_bad_list_is_refused_with_its_row_and_cause(write, text, message):
 def test_a_heavy_parcel_for_a_drone_only_stop_is_refused(write):
     with pytest.raises(gb.InputError, match=r"\(row 3\) is drone-only, but its parcel is over"):
         gb.read(write("x,y,access,weight\n0,0,,\n1,1,drone,9"), max_payload=2)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("name", ["Inn", "\u20ac1", "\u00c02", "Caf\u00e9 \u00bd"])
+def test_a_lone_letter_far_down_keeps_its_meaning(write, encoding, name):
+    for rows in (0, 30_000):
+        content = "name,x,y\n" + "Stop,1,2\n" * rows + f"{name},3,4\n"
+        source = Source(write(content.encode(encoding)))
+        assert source.text == content
+        assert bool(source.notes) == (encoding == "cp1252" and not name.isascii())

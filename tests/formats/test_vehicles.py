@@ -123,7 +123,6 @@ def test_trucks_contradicts_a_table_and_overrides_a_sheet(write, stops):
         ("name,count\nVan,0", "there is no vehicle"),
         ("name,capacity\nVan,-4", "the capacity is negative"),
         ("name,volume (pallets)\nVan,4", "is in 'pallets', and the stops' are in 'm3'"),
-        ("name,cost per km\nVan,2", "is for a distance"),
         ("name,capacity,max weight\nVan,2,3", "could be the capacity column"),
         ("name,count\n", "there are no vehicles below the header"),
         ("name,Van,Lorry\ncount,2,1\ncapacity,5,9", "the titles run down the first column"),
@@ -146,7 +145,7 @@ def test_a_table_with_no_sound_reading_is_refused(write, stops, text, cause):
         ("name,number\nVan,3\nLorry,1", {}, "is taken to count the vehicles"),
         ("name,fixed cost\nVan,50", {}, "count only with --objective cost"),
         ("name,capacity\nVan,50", {"capacity": 9}, "--capacity changes nothing"),
-        ("name,cost per hour\nVan,36", {"objective": "cost"}, "flying costs 0.1"),
+        ("name,cost per hour\nVan,36", {"objective": "cost"}, "flying costs 360/h"),
         ("name,kind,drones\nVan,,1\nHub,station,0", {}, "a station with no drone"),
         (
             "name,hours\nVan,5:00-7:00\nLorry,13:00-15:00",

@@ -66,7 +66,7 @@ def hide_a_row(sheet):
         (with_forge_at(11.47, 48.17), None, {}, "'Forge' .* swapped"),
         (with_forge_at(-48.17, 11.47), None, {}, "'Forge' .* far from all"),
         (stop_rows(["name", "Y", "X"]), None, {}, "degrees: give --column lat=Y --column lon=X"),
-        (stop_rows(weight=[0, 1, 2, 3, 90]), None, {}, "only with --max-payload"),
+        (stop_rows(weight=[0, 1, 2, 3, 90]), None, {}, "2.3 kg, .* 2 parcels .* --max-payload"),
         (stop_rows(weight=["", 1, "", 3, 9]), None, {"max_payload": 2}, "no weight .* row 4,"),
         (stop_rows(service=["", "09:30:00", "", "", ""]), None, {}, "row 3 .* clock times"),
         (stop_rows(service=[600, 0, 0, 0, 0]), None, {}, "depot's service time"),

@@ -6,7 +6,7 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.formats.zones import collector, reading
-from gpu_brkga.formats.zones import kml as kml_reader
+from gpu_brkga.formats.zones import kml_files as kml_reader
 from tests.formats.zone_samples import (
     AIRFIELDS,
     CIRCLE,
@@ -26,6 +26,7 @@ from tests.formats.zone_samples import (
     geojson,
     kml,
     kml_polygon,
+    kml_walls,
     kmz,
 )
 from tests.support import ROOT
@@ -68,7 +69,7 @@ def test_a_circle_is_passed_along_its_tangents(flown, form):
     radius, half = 914.4, 0.03 * EAST
     least = 2 * (math.sqrt(half**2 - radius**2) + radius * math.asin(radius / half))
     metres, notes = flown(CIRCLES[form])
-    assert least < metres < 1.002 * least and ("Warning" in notes) == ("feet" in form)
+    assert least < metres < 1.002 * least and ("Warning" in notes) == ("heights in feet" in form)
 
 
 def layered(**layer):
@@ -103,6 +104,8 @@ def test_a_zone_that_does_not_bind_is_named(flown, zones, reason):
         (layered(lower=150, lowerReference="AGL", uom="ft"), DRONE, ""),
         (layered(lower=150, lowerReference="AMSL"), DRONE, "not given in metres or feet above"),
         (layered(lower=150), DRONE, "not given in metres or feet above"),
+        (layered(lower=150, lowerReference="AGL", uom="km"), DRONE, "not given in metres or feet"),
+        (geojson(POLYGON, metadata={"validTo": "2999-01-01"}), None, ""),
         (layered(lower="high", lowerReference="AGL"), DRONE, "not given"),
         (ed269(restriction="REQ_AUTHORISATION"), None, "open with an authorisation"),
         (ed269(applicability=[{"permanent": "NO"}]), None, "only at certain times"),
@@ -139,6 +142,31 @@ def test_a_later_profile_frees_the_air_below_a_zone(write):
         (kml(kml_polygon(RING), PIN), "do not avoid 'Caf\u00e9' (placemark 2)"),
         (kml(kml_polygon(RING), f"<LineString>{coordinates(RING[:4])}</LineString>"), "open paths"),
         (kml(kml_polygon(RING), more=LINK), "links to other files"),
+        (kml(kml_polygon(RING), kml_walls(COUNTRY[:3])), "do not avoid"),
+        (
+            kml(kml_polygon(RING), more="<GroundOverlay><name>Chart</name></GroundOverlay>"),
+            "'Chart' may show",
+        ),
+        (
+            kml(kml_polygon(RING), more="<TimeSpan><end>2020-01-31</end></TimeSpan>"),
+            "expired on 2020-01-31",
+        ),
+        (
+            kml(
+                kml_polygon(RING),
+                more="<description>Valid from 2020-01-02 to 2020-01-30.</description>",
+            ),
+            "expired",
+        ),
+        (kml(f"<TimeSpan><end>2020-01-31</end></TimeSpan>{kml_polygon(RING)}"), "ended on"),
+        (
+            geojson(POLYGON, metadata={"validTo": "2020-05-01T00:00:00.00Z"}),
+            "expired on 2020-05-01",
+        ),
+        (
+            ed269(applicability=[{"permanent": "NO", "endDateTime": "2020-05-01T09:00:00Z"}]),
+            "ended on",
+        ),
     ],
 )
 def test_a_file_that_may_lack_zones_draws_a_warning(flown, zones, warning):
@@ -196,10 +224,13 @@ BOMB = '<!DOCTYPE kml [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><kml>&b;</kml>
         ('{"error": {"code": 498, "message": "Invalid token"}}', "service's error.*Invalid token"),
         (geojson(CIRCLE), "or a point with a radius"),
         (geojson(CIRCLE, properties={"radius": -5}), "radius, -5, is not"),
-        (geojson(CIRCLE, properties={"radius": 5, "unit": "chains"}), "radius whose unit"),
+        (geojson(CIRCLE, properties={"radius": 5, "unit": "chains"}), "5 chains, is not a length"),
         (ed269({**ED269_CIRCLE, "center": [0, 89]}), "too near a pole"),
         (ed269({"type": "Arc"}), "no Polygon or Circle"),
         (esri(RING, wkid=102100), "outSR=4326"),
+        (esri(RING, wkid=4008), "has no known conversion"),
+        (geojson(POLYGON, crs="EPSG:99999"), "is unknown"),
+        (geojson(CIRCLE, POLYGON, CIRCLE), "feature 1 is a Point.*\n.*feature 3 is a Point"),
         (esri(RING).replace('"rings', '"curveRings'), "has curves"),
         (esri(*[RING] * 1001), "limit of 1,000 rings"),
         (KML[:-20], "not whole, valid KML"),

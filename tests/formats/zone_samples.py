@@ -2,6 +2,7 @@
 
 import io
 import json
+from itertools import pairwise
 from zipfile import ZIP_DEFLATED, ZipFile
 
 ISLAND = "name,lat,lon,access\nDepot,52,5,truck\nIsland,52,5.06,drone\n"
@@ -47,6 +48,16 @@ def kml_polygon(outline, *holes):
     return f"<Polygon>{rings}</Polygon>"
 
 
+def kml_walls(ring):
+    """An upright polygon on each edge, as the UK's file has them."""
+    return "".join(
+        "<Polygon><altitudeMode>absolute</altitudeMode><outerBoundaryIs><LinearRing><coordinates>"
+        f"{x},{y},150 {u},{v},150 {u},{v},0 {x},{y},0 {x},{y},150"
+        "</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+        for (x, y), (u, v) in pairwise(ring)
+    )
+
+
 def kml(*contents, more=""):
     marks = "".join(f"<Placemark><name>Caf\u00e9</name>{one}</Placemark>\n" for one in contents)
     return (
@@ -84,6 +95,8 @@ AIRFIELDS = {
     "KML UTF-16": KML.replace("UTF-8", "UTF-16").encode("utf-16"),
     "KML labelled": kml(f"<MultiGeometry>{PIN}{kml_polygon(RING)}</MultiGeometry>"),
     "KML path": kml(f"<LineString>{coordinates(RING)}</LineString>"),
+    "KML walls": kml(f"<MultiGeometry>{kml_walls(RING)}{kml_polygon(RING)}</MultiGeometry>"),
+    "KML walls alone": kml(f"<MultiGeometry>{kml_walls(RING)}</MultiGeometry>"),
     "KML mask": kml(kml_polygon(WORLD, COUNTRY), kml_polygon(RING)),
     "KMZ": kmz(doc=KML),
     "KMZ in parts": kmz(doc=kml(more=LINK), part=KML),
@@ -98,5 +111,10 @@ CIRCLES = {
     "in kilometres": geojson(CIRCLE, properties={"radius_km": 0.9144}),
     "with a unit": geojson(CIRCLE, properties={"radius": 3000, "radius_unit": "ft"}),
     "ED-269": ed269(ED269_CIRCLE),
-    "ED-269 in feet": ed269({**ED269_CIRCLE, "radius": 3000}, volume={"uomDimensions": "FT"}),
+    "ED-269 with heights in feet": ed269(ED269_CIRCLE, volume={"uomDimensions": "FT"}),
+    "with heights in feet": geojson(
+        CIRCLE, properties={"radius": 914.4, "upper": 400, "unit": "ft"}
+    ),
+    "in nautical miles": geojson(CIRCLE, properties={"radius": 914.4 / 1852, "uom": "NM"}),
+    "as text": geojson(CIRCLE, properties={"radius": "3000 ft", "unit": "m"}),
 }

@@ -102,7 +102,8 @@ def test_later_weights_are_held_to_the_payload(limit):
 
 
 def test_a_larger_payload_or_lighter_parcels_free_the_stops():
-    free, strict = gb.read(DELIVERIES).access.tolist(), gb.read(DELIVERIES, max_payload=1)
+    free = gb.read(DELIVERIES, max_payload="inf").access.tolist()
+    strict = gb.read(DELIVERIES, max_payload=1)
     assert strict.access.tolist() != free
     assert strict.with_options(max_payload=1000).access.tolist() == free
     assert strict.with_options(weights=0.5).access.tolist() == free
@@ -171,9 +172,10 @@ def test_an_option_that_lacks_another_is_noted_and_refused_on_use(write, options
 
 
 def test_an_unreadable_column_is_refused_once_an_option_needs_it(write):
-    instance = gb.read(write("x,y,weight\n0,0,\n900,0,heavy\n"))
-    with pytest.raises(gb.InputError, match="row 3: the weight must be a number"):
-        instance.with_options(max_payload=2)
+    instance = gb.read(write("x,y,weight\n0,0,\n900,0,heavy\n"), no_drone=True)
+    for options in ({"max_payload": 2}, {"drones": 1}):
+        with pytest.raises(gb.InputError, match="row 3: the weight must be a number"):
+            instance.with_options(**options)
     assert instance.with_options(max_payload=2, weights=3).access.tolist() == [1, 1]
 
 

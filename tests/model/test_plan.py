@@ -1,8 +1,9 @@
 """One plan type, which Python's own tools can inspect whatever its fleet."""
 
 import inspect
+import json
 import pickle
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, replace
 
 import pytest
 
@@ -37,8 +38,19 @@ def test_a_fleets_plan_is_a_dictionary_of_routes():
     assert asdict(TWO_TRUCKS)["routes"][1] == asdict(SECOND)
 
 
-def test_one_trucks_plan_keeps_the_fields_of_the_first_release():
-    assert ONE_DRONE == ONE_ROUTE and astuple(ONE_DRONE)[:3] == ([0, 1, 0], [astuple(SORTIE)], 9)
-    assert asdict(ONE_ROUTE)["truck_route"] == asdict(ONE_DRONE)["truck_route"] == [0, 1, 0]
-    driven = replace(ONE_DRONE, truck_route=[0, 2, 1, 0], sorties=[])
-    assert driven.routes == [gb.Route([0, 2, 1, 0], [], [[], [2], [1], []])]
+def test_one_trucks_plan_is_the_same_however_it_is_built():
+    assert ONE_DRONE == ONE_ROUTE
+    assert asdict(ONE_DRONE).keys() == asdict(TWO_TRUCKS).keys() >= {"routes", "unserved"}
+    assert vars(ONE_DRONE).keys() == asdict(ONE_DRONE).keys()
+    with pytest.raises(gb.InputError, match="not both"):
+        replace(ONE_DRONE, truck_route=[0, 2, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("options", "version"), [({}, 1), ({"trucks": 2}, 2), ({"allow_unserved": True}, 3)]
+)
+def test_the_instance_decides_a_files_version(tmp_path, options, version):
+    instance = gb.Instance.from_coordinates([(0, 0), (4, 0), (0, 3)], **options)
+    for plan in (gb.Plan([0, 1, 0], [SORTIE]), gb.Plan.from_routes([FIRST])):
+        gb.export(instance, plan, tmp_path / "plan.json")
+        assert json.loads((tmp_path / "plan.json").read_text())["format_version"] == version

@@ -8,10 +8,9 @@ import shutil
 import subprocess
 from contextlib import contextmanager
 from itertools import count
-from pathlib import Path
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-LEAFLET = Path("/usr/share/javascript/leaflet")
+TILE = b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>'
 
 
 class Page:
@@ -29,6 +28,7 @@ class Page:
         ]
         self.call("Fetch.enable", patterns=[{"urlPattern": "http*"}])
         self.call("Runtime.enable")
+        self.call("Log.enable")
         self.call("Page.enable")
         self.call("Page.navigate", url=url)
         while not (
@@ -69,6 +69,8 @@ class Page:
         if event in ("Runtime.exceptionThrown", "Page.javascriptDialogOpening"):
             self.problems.append(message)
             self._send("Page.handleJavaScriptDialog", accept=True)
+        if event == "Log.entryAdded" and message["params"]["entry"]["source"] == "security":
+            self.problems.append(message)
         if event == "Fetch.requestPaused":
             self._answer(message["params"]["requestId"], message["params"]["request"])
         return message
@@ -93,14 +95,11 @@ class Page:
 
 
 @contextmanager
-def browsing(path, *, leaflet=False, tiles=False, hosted=False):
+def browsing(path, *, tiles=False, hosted=False):
     """A `hosted` page comes over HTTP, and any other from disk."""
     served = {path.name: ("text/html", path.read_bytes())}
-    if leaflet:
-        served["leaflet.js"] = ("text/javascript", (LEAFLET / "leaflet.js").read_bytes())
-        served["leaflet.css"] = ("text/css", (LEAFLET / "leaflet.css").read_bytes())
     if tiles:
-        served["tile"] = ("image/png", (LEAFLET / "images" / "layers.png").read_bytes())
+        served["tile"] = ("image/svg+xml", TILE)
     (their_commands, commands), (replies, their_replies) = os.pipe(), os.pipe()
     theirs = [fcntl.fcntl(end, fcntl.F_DUPFD, 10) for end in (their_commands, their_replies)]
     # No name resolves, so the browser's own background traffic goes nowhere either.

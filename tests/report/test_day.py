@@ -123,6 +123,7 @@ def test_the_summary_has_each_truck_and_the_saving(cli, write, flags, tmp_path):
     words = [
         word for name, value in flags.items() for word in (f"--{name.replace('_', '-')}", value)
     ]
+    words += ["--max-payload", 50]
     stops, plan = write(STOPS, "stops.csv"), tmp_path / "plan.json"
     status, out, _ = cli("solve", stops, *words, "--generations", 2, "-o", plan)
     assert status == 0 and re.search(r"Truck +Stops +Flights +Load +Finish +Driven +Flown", out)
@@ -166,9 +167,8 @@ def test_with_no_network_the_slider_moves_the_vehicles(export):
 
 
 @pytest.mark.browser
-def test_one_truck_shows_at_a_time_on_the_drawing_the_map_and_the_timetable(export):
-    with browsing(export("day.html"), leaflet=True, tiles=True, hosted=True) as page:
-        wait_for(lambda: shown(page, ".stop") == 5)
+def test_one_truck_shows_at_a_time_on_the_drawing_and_the_timetable(export):
+    with browsing(export("day.html"), tiles=True, hosted=True) as page:
         for truck, counts in (("0", [1, 3, 2, 1]), ("1", [3, 9, 4, 1]), ("", [4, 12, 5, 2])):
             choose(page, "truck", truck, "change")
             parts = ("#drawing polyline", "#timetable tbody tr", ".stop", ".driver")

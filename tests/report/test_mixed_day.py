@@ -1,11 +1,13 @@
 """Every output of a mixed fleet names its vehicles, and shows its loads and its unserved stops."""
 
 import csv
+import io
 import json
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
+from matplotlib.figure import Figure
 
 import gpu_brkga as gb
 
@@ -91,3 +93,14 @@ def test_the_page_and_the_figure(exported):
     assert all(
         f">{word}<" in figure for word in ("station", "pickup", "unserved", "Summary, drone")
     )
+
+
+def test_a_vehicles_name_is_no_formula_on_the_users_own_axes():
+    fleet = [gb.VehicleType(name="van $a^$")]
+    result = gb.solve(
+        gb.Instance.from_coordinates([(0, 0), (1, 0), (0, 1)], vehicles=fleet), generations=1
+    )
+    figure = Figure()
+    axes = result.plot_timeline(figure.subplots())
+    figure.savefig(io.BytesIO(), format="png")
+    assert axes.get_yticklabels()[0].get_text() == "van $a^$"

@@ -129,7 +129,7 @@ def test_a_name_cannot_steer_the_terminal(cli, write):
 
 
 @pytest.mark.parametrize(
-    ("tiles", "shown"), [("OpenTopoMap", "tile.opentopomap.org"), ("none", '"map":null')]
+    ("tiles", "shown"), [("OpenTopoMap", "tile.opentopomap.org"), ("none", '"tiles":null')]
 )
 def test_a_tile_source_can_be_named(tmp_path, tiles, shown):
     gb.export(places(), PLAN, tmp_path / "out.html", tiles=tiles)

@@ -1,4 +1,4 @@
-"""Builds the kernels of a user's decoder with the host's C++ compiler, and keeps the builds."""
+"""Builds the kernels of a user's decoder with the host's C++ compiler."""
 
 import ctypes
 import hashlib
@@ -9,15 +9,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+from gpu_brkga.devices.cpu import cache
 from gpu_brkga.devices.sources import LIBRARY_SUFFIX, RejectedProgram
-from gpu_brkga.errors import BackendError, InputError
-from gpu_brkga.storage import replacing
+from gpu_brkga.errors import BackendError
 
-CACHE_VARIABLE = "GPU_BRKGA_CACHE"
 # As in CMakeLists.txt, contraction would round differently from the GPU.
 _OPTIONS = (
     *("-std=c++17", "-O3", "-ffp-contract=off", "-fno-math-errno", "-Werror=return-type"),
@@ -36,29 +34,18 @@ def library_of(source: str, build: str) -> ctypes.CDLL:
     wide = build != "baseline" and sys.platform != "win32"
     options = [*_OPTIONS, *(_VECTORS if wide else ())]
     recipe = "\n".join([source, *options, os.environ.get("CXX", ""), platform.machine()])
-    name = f"decoder-{hashlib.sha256(recipe.encode()).hexdigest()[:32]}{LIBRARY_SUFFIX}"
-    with suppress(OSError, RuntimeError):
-        return ctypes.CDLL(str(_cache_folder() / name))
+    name = f"decoder-{hashlib.sha256(recipe.encode()).hexdigest()[:32]}"
+    if library := cache.library_named(name):
+        return library
     # Windows cannot delete a library that is loaded.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        built = Path(folder, name)
+        built = Path(folder, name + LIBRARY_SUFFIX)
         _compile(source, options, built)
-        with suppress(InputError, OSError, RuntimeError):
-            _cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-            with replacing(_cache_folder() / name) as file:
-                file.write(built.read_bytes())
-            return ctypes.CDLL(str(_cache_folder() / name))
+        cache.keep(name, built.read_bytes())
         try:
-            return ctypes.CDLL(str(built))
+            return cache.library_named(name) or ctypes.CDLL(str(built))
         except OSError as error:
             raise RejectedProgram(f"error: {error}") from None
-
-
-def _cache_folder() -> Path:
-    if chosen := os.environ.get(CACHE_VARIABLE):
-        return Path(chosen).resolve()
-    usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(usual or Path.home() / ".cache", "gpu-brkga")
 
 
 def _compile(source: str, options: list[str], library: Path) -> None:

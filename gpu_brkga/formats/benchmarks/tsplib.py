@@ -48,6 +48,13 @@ _VEHICLE_SECTIONS = {
     "fixed_cost": "VEHICLES_FIXED_COST_SECTION",
     "cost": "VEHICLES_UNIT_DISTANCE_COST_SECTION",
 }
+# For a file with no TYPE. The first that it has decides.
+_TYPES_BY_SECTION = {
+    "PRIZE_SECTION": "PCVRPTW",
+    "TIME_WINDOW_SECTION": "VRPTW",
+    **dict.fromkeys(_VEHICLE_SECTIONS.values(), "HFVRP"),
+    "DEMAND_SECTION": "CVRP",
+}
 _TSPLIB_PI = 3.141592
 
 
@@ -61,7 +68,8 @@ def read(source: Source) -> InstanceData:
     _size(KeywordFile(source, head_only=True))
     file = KeywordFile(source)
     nodes = _size(file)
-    kind = file.value("TYPE", "TSP")[0]
+    shown = (kind for name, kind in _TYPES_BY_SECTION.items() if name in file.sections)
+    kind = file.value("TYPE", next(shown, "TSP"))[0]
     if kind in _WITH_WINDOWS:
         prizes = ("PRIZE_SECTION",) if kind == "PCVRPTW" else ()
         instance = _network(file, nodes, (*_LOAD_NAMES, *_WINDOW_NAMES, *prizes))

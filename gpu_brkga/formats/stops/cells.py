@@ -23,6 +23,7 @@ NO = {
     *("0", "0.0", "0,0", "-", "n", "no", "false", "f"),
     *("nao", "nein", "non", "falsch", "faux", "falso"),
 }
+_DEGREES = re.compile(r"-?[0-9]{1,3}\.[0-9]+")
 _ANGLE = re.compile(
     r"([NSEW]?)\s*([-+]?[\d.,]+)\s*(?:[\u00b0\u00ba]\s*(?:([\d.,]+)\s*['\u2032\u2019]\s*(?:([\d.,]+)\s*(?:[\"\u2033\u201d]|''))?)?)?\s*([NSEW]?)"
 )
@@ -65,6 +66,9 @@ class Cells:
     def angle(self, row: Row, role: str, what: str, limit: int) -> float:
         """Read an angle in degrees, with any minutes, seconds, sign or compass letter."""
         text = self._required(row, role, what)
+        is_plain = _DEGREES.fullmatch(text) and self._columns[role].unit != -1
+        if is_plain and abs(plain := float(text)) <= limit:
+            return plain
         match = _ANGLE.fullmatch(text.upper())
         before, degrees, minutes, seconds, after = (
             match.groups("") if match else ("", text, "", "", "")

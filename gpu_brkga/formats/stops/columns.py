@@ -10,7 +10,9 @@ from gpu_brkga.formats.tables.read_options import STOP_ROLES, ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import (
     folded,
+    money_error,
     roles_by_spelling,
+    unit_error,
     unit_in,
     volume_unit_in,
     words_of,
@@ -95,6 +97,7 @@ _LASTING = rf"(?=.*\b(time|duration|{'|'.join(SECONDS)})\b)"
 _NO_MOMENT = r"(?!.*\b(window|start|end|from|to|until|open|close|earliest|latest|date|total)\b)"
 _WINDOW = r"(?=.*\b(window|timewindow|tw|slot)1?\b)(?!.*([2-9]|violation))"
 _VISIT = r"(?=.*\b(arrival|delivery|visit)\b)"
+_NO_OTHERS = r"(?!.*\b(driver|vehicle|route|truck|van|depot|warehouse|hub)\b)"
 _LOOSE = {
     "lat": r".*\b(lat|latitude|latitud)\b.*",
     "lon": r".*\b(lon|lng|long|longitude|longitud)\b.*",
@@ -110,8 +113,8 @@ _LOOSE = {
     "weight": r"(?!.*\b(max|limit|unit|capacity)\b).*\b(weight|wt|mass|payload)\b.*",
     "x": r"(\w+ )?x( \w+)?",
     "y": r"(\w+ )?y( \w+)?",
-    "id": r"(?!.*\b(driver|vehicle|route|truck)\b)(.* id|id .*)",
-    "name": r"(?!.*\b(driver|vehicle|route|truck)\b).* name",
+    "id": rf"{_NO_OTHERS}(.* id|id .*)",
+    "name": rf"{_NO_OTHERS}.* name",
 }
 _LOOSE_RANK = 9
 _PAIRS = (("lat", "lon"), ("x", "y"))
@@ -258,6 +261,10 @@ def _column(role: str, header: Row, best: list[Candidate]) -> Column:
         return Column(at, title, window_unit(title, unit), rank <= 0, rank < 0)
     elif units and unit and unit not in units:
         error = f"the unit of {title!r} is not one of {', '.join(units)}"
+    elif role in MEASURES:
+        error = unit_error(title, units)
+    elif role == "prize":
+        error = money_error(title)
     # In a longer title, a compass letter could be anything.
     size = units.get(unit) if unit or role in ("lat", "lon") else unit_in(title, units)
     return Column(at, title, size, rank <= 0, rank < 0, error)

@@ -56,7 +56,7 @@ _LABELS = _set(
     "postal plz cp cep cap hausnummer nummer numero huisnummer etage piso zone region district "
     "lat lon lng latitude longitude x y z altitude elevation accuracy distance km miles"
 )
-_AMOUNTS = _set(
+AMOUNTS = _set(
     "qty quantity count items pieces pcs units parcels packages boxes cartons cases pallets "
     "weight load demand volume duration size m3 cbm gewicht poids peso menge anzahl cantidad"
 )
@@ -109,7 +109,7 @@ def contents_of(title: str, cells: Sequence[str]) -> tuple[str, str] | None:
     sample = {folded(cell): cell for cell in islice(distinct, _SAMPLE)}
     texts, words = list(sample), set(words_of(title))
     numbered = any(word.endswith(("nr", "nummer")) for word in words)
-    is_label = bool((words & _LABELS or numbered) and not words & _AMOUNTS)
+    is_label = bool((words & _LABELS or numbered) and not words & AMOUNTS)
     for kind, fits in _tests_for(title, texts, is_label).items():
         fitting = list(filter(fits, texts))
         if 2 * len(fitting) >= len(texts):
@@ -212,7 +212,7 @@ def _kind_of_numbers(title: str, texts: list[str], cells: Sequence[str]) -> str:
     # Flags, and one of everything.
     if all(re.fullmatch(r"[01]([.,]0*)?", number) for number in numbers):
         return ""
-    if _AMOUNTS & set(words_of(title)) or not _are_labels(numbers, cells):
+    if AMOUNTS & set(words_of(title)) or not _are_labels(numbers, cells):
         return QUANTITIES
     return ""
 

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
 
 import numpy as np
 
-from gpu_brkga.formats.stops.contents import QUANTITIES, WEIGHTS
+from gpu_brkga.formats.stops.contents import QUANTITIES, WEIGHTS, contents_of
 from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.titles import folded
 from gpu_brkga.model.problem.clock import DAY, Windows, clock_text
 
@@ -19,12 +19,13 @@ _LONGEST_SLOT = 4 * _HOUR
 _EARLIEST_MORNING = 4 * _HOUR
 
 
-def question_first_row(sheet: Sheet, windows: Windows | None, kinds: Mapping[int, str]) -> None:
-    """Warn if the first row, which is the depot only by default, looks like an order.
-
-    `kinds` says what the unread columns hold, by their positions.
-    """
-    row, loads = sheet.rows[0], [at for at, kind in kinds.items() if kind in (WEIGHTS, QUANTITIES)]
+def question_first_row(sheet: Sheet, windows: Windows | None, options: ReadOptions) -> None:
+    """Warn if the first row, which is the depot only by default, looks like an order."""
+    row, loads = sheet.rows[0], []
+    for at, title in sheet.unread_titles().items():
+        found = row.cell(at) and contents_of(title, [one.cell(at) for one in sheet.rows])
+        if found and found[0] in (WEIGHTS, QUANTITIES) and not options.ignores(title):
+            loads.append(at)
     if "weight" in sheet.columns:
         loads.insert(0, sheet.columns["weight"].at)
     loads += [at for at, title in enumerate(sheet.header.cells) if _ORDER.match(folded(title))]
@@ -57,7 +58,7 @@ def _has_customers_window(windows: Windows) -> bool:
     return bool(is_slot or is_shared or shuts_others_out or is_deadline)
 
 
-def question_counting(sheet: Sheet, windows: Windows | None) -> None:
+def question_counting(sheet: Sheet, windows: Windows | None, what: str = "the windows") -> None:
     """Warn if windows that count from the start seem to count from midnight."""
     if windows is None or windows.by_clock:
         return
@@ -71,7 +72,7 @@ def question_counting(sheet: Sheet, windows: Windows | None) -> None:
         return
     if ends.min() >= _EARLIEST_MORNING and ends.max() <= 1.5 * DAY:
         sheet.warn(
-            f"the windows count from the start, but none opens or closes in its first "
+            f"{what} count from the start, but none opens or closes in its first "
             f"{ends.min() / _HOUR:.3g} h: if they count from midnight, write them as clock times "
             f"such as {clock_text(ends.min())}, under titles with no unit"
         )

@@ -1,4 +1,4 @@
-"""What each stop asks of the vehicles: who may serve it, its loads and its service times."""
+"""What each stop asks of the vehicles: its loads, its needs and its service times."""
 
 import math
 from collections.abc import Iterator
@@ -6,35 +6,31 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import Faults, InputError, causes_of
 from gpu_brkga.formats.stops.cells import NO, YES
 from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.stops.types import PICKUP, tasks_in
 from gpu_brkga.formats.tables.numbers import is_number
+from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import UNCOMPUTED, Row
-from gpu_brkga.formats.tables.titles import folded, volume_unit_in, words_of
+from gpu_brkga.formats.tables.titles import folded, stated_unit, volume_unit_in
 from gpu_brkga.model.problem.origin import as_warning
+from gpu_brkga.model.problem.skills import phrases_in
 from gpu_brkga.model.problem.stops import (
     MIXED_ATTRIBUTES,
     PRIORITY,
     Amounts,
     StopAttribute,
-    skills_in,
 )
 from gpu_brkga.model.problem.units import UNITS_OF, Units, everyday
 
-_ACCESS = {
-    **dict.fromkeys(
-        ("", "any", "both", "all", "either", "truck drone", "truck or drone", "truck and drone"),
-        "any",
-    ),
-    **dict.fromkeys(("truck", "truck only", "only truck", "van", "road", "no drone"), "truck"),
-    **dict.fromkeys(("drone", "drone only", "only drone", "air", "uav", "no truck"), "drone"),
+_NO_AMOUNT = {"", "-", "--", "\u2013", "n/a", "no", "none"}
+_PRIORITIES = {
+    **{"low": 0.5, "normal": 1, "standard": 1, "medium": 1},
+    **{"high": 4, "urgent": 16, "critical": 16},
 }
-_PICKUP_TYPES = {
-    *("pickup", "pickups", "collection", "collect", "backhaul", "abholung", "recogida", "ritiro"),
-    *("recoleccion", "enlevement", "ramassage", "collecte", "coleta", "recolha", "ophalen"),
-}
-_PRIORITIES = {"low": 0.5, "normal": 1, "standard": 1, "medium": 1, "high": 4, "urgent": 16}
+# Beside an A or a B, which are no initials, the column is refused.
+_PRIORITIES |= {word[0]: priority for word, priority in _PRIORITIES.items()}
 # A service time of this many seconds is more likely a time of day.
 _LONGEST_SERVICE = 4 * 3600
 
@@ -49,20 +45,26 @@ def amounts_in(sheet: Sheet, attribute: StopAttribute) -> Amounts:
         return Amounts()
     column, texts = sheet.columns[role], sheet.values(role)
     is_duration = attribute.dimension == "duration"
-    if is_duration and not column.named and any(texts) and not any(map(_may_be_amount, texts)):
-        sheet.pass_over(role, f"it holds no durations but words such as {max(texts)!r}")
+    is_wordy = not column.named and any(texts) and not any(map(_may_be_amount, texts))
+    # A "pickup" may be an address.
+    if is_wordy and (is_duration or (role == "pickup" and set(map(folded, texts)) - _NO_AMOUNT)):
+        cause = f"it holds no {attribute.dimension}s but words such as {max(texts)!r}"
+        sheet.pass_over(role, cause)
         return Amounts()
     values = np.full(len(texts), np.nan)
     try:
         sheet.need(role)
-        for node, row in enumerate(sheet.rows):
-            # The depot's weight is often a marker, such as -1.
-            if (node or is_duration) and (text := sheet.cells.text(row, role)):
-                values[node] = _amount(sheet, attribute, role, row, text)
+        with Faults() as faults:
+            for node, (row, text) in enumerate(zip(sheet.rows, texts, strict=True)):
+                # The depot's weight is often a marker, such as -1.
+                if text and (node or is_duration):
+                    values[node] = faults.tried(_amount, sheet, attribute, role, row)
     except InputError as error:
         sheet.cells.used.discard(role)
-        fix = f"; `column='{role}=none'` does without it" if attribute in MIXED_ATTRIBUTES else ""
-        return Amounts(title=column.title, error=f"{error}{fix}")
+        first, *others = causes_of(error)
+        fix = "" if is_duration else f"; `column='{role}=none'` does without it"
+        return Amounts(title=column.title, errors=(f"{first}{fix}", *others))
+    sheet.cells.used.add(role)
     if attribute in MIXED_ATTRIBUTES and np.isnan(values).all():
         return Amounts()
     if not is_duration:
@@ -74,9 +76,9 @@ def amounts_in(sheet: Sheet, attribute: StopAttribute) -> Amounts:
     return Amounts(values if values[1:].any() else None, column.title, warnings=warnings)
 
 
-def _amount(sheet: Sheet, attribute: StopAttribute, role: str, row: Row, text: str) -> float:
-    cells, noun = sheet.cells, attribute.noun
-    if attribute in MIXED_ATTRIBUTES and folded(text) in ("-", "--", "\u2013", "n/a", "no", "none"):
+def _amount(sheet: Sheet, attribute: StopAttribute, role: str, row: Row) -> float:
+    cells, noun, text = sheet.cells, attribute.noun, sheet.cells.text(row, role)
+    if attribute.dimension != "duration" and not text[-1].isdigit() and folded(text) in _NO_AMOUNT:
         return math.nan
     if attribute == PRIORITY and folded(text) in _PRIORITIES:
         return _PRIORITIES[folded(text)]
@@ -86,7 +88,7 @@ def _amount(sheet: Sheet, attribute: StopAttribute, role: str, row: Row, text: s
         amount = cells.quantity(text, row, role, noun, UNITS_OF[attribute.dimension])
         return amount / sheet.weight_unit if attribute.dimension == "weight" else amount
     amount, unit = cells.with_its_unit(text, row, noun)
-    unit = unit or volume_unit_in(sheet.columns[role].title)
+    unit = unit or volume_unit_in(title := sheet.columns[role].title) or stated_unit(title)
     sheet.volume_unit = sheet.volume_unit or unit
     if (converted := Units(volume=sheet.volume_unit).volume_of(amount, unit)) is None:
         raise sheet.table.error(row, f"{noun} is in {unit!r}, and others in {sheet.volume_unit!r}")
@@ -99,12 +101,7 @@ def _priority_warnings(attribute: StopAttribute, texts: list[str]) -> tuple[str,
     return (as_warning(f"the priorities are words, read with {taken}"),) if words else ()
 
 
-def is_pickup_type(text: str) -> bool:
-    words = [word for word in words_of(text) if word not in ("only", "parcel", "order", "job")]
-    return "".join(words) in _PICKUP_TYPES
-
-
-def collected_in(sheet: Sheet) -> NDArray[np.bool_] | None:
+def collected_in(sheet: Sheet, options: ReadOptions) -> NDArray[np.bool_] | None:
     """Return the stops of type pickup, by a type column or by a column of yes and no."""
     marks = {folded(text) for text in sheet.values("pickup")[1:]} - {""}
     if marks <= YES | NO and not all(map(is_number, marks)) and marks & YES:
@@ -113,16 +110,15 @@ def collected_in(sheet: Sheet) -> NDArray[np.bool_] | None:
         sheet.remarks.append(f"Pickups: the stops that {column.title!r} marks")
         sheet.passed_over.add(sheet.columns.pop("pickup").at)
         return np.array([False, *collected[1:]])
-    types = sheet.values("type")
-    initials = {text.upper() for text in types[1:]} - {""} == {"P", "D"}
-    pickups = {
-        text for text in set(types) if is_pickup_type(text) or (initials and text.upper() == "P")
-    }
-    if not pickups.intersection(types[1:]):
+    types = sheet.values("type")[1:]
+    pickups = {text for text, task in tasks_in(types).items() if task == PICKUP}
+    if not pickups:
         return None
+    # Version 0.2.0 took an initial only among nothing but P and D.
+    if max(map(len, pickups)) <= 2 and {text.upper() for text in types} - {""} != {"P", "D"}:
+        options.later_columns.append("type=none")
     sheet.cells.used.add("type")
-    sheet.pickup_types = pickups
-    return np.array([False, *(text in pickups for text in types[1:])])
+    return np.array([False, *(text in pickups for text in types)])
 
 
 def needs_in(sheet: Sheet) -> tuple[frozenset[str], ...]:
@@ -131,7 +127,7 @@ def needs_in(sheet: Sheet) -> tuple[frozenset[str], ...]:
         return ()
     sheet.need("needs")
     texts = [sheet.cells.text(row, "needs") for row in sheet.rows[1:]]
-    skills = {text: skills_in(text) for text in set(texts)}
+    skills = {text: phrases_in(text) for text in set(texts)}
     return (frozenset(), *map(skills.__getitem__, texts)) if any(skills.values()) else ()
 
 
@@ -166,35 +162,3 @@ def _seems_minutes(sheet: Sheet, role: str, times: list[float]) -> bool:
         map(is_number, filter(None, sheet.values(role)))
     )
     return is_bare and bool(given) and sorted(given)[len(given) // 2] <= most
-
-
-def access_of(sheet: Sheet) -> list[str]:
-    """Return each row's access, by its access, type and flyable columns."""
-    kinds = [_stated_access(sheet, at) for at in range(len(sheet.rows))]
-    if kinds[0] == "drone":
-        raise sheet.table.error(sheet.rows[0], "the depot cannot be drone-only")
-    for node, row in enumerate(sheet.rows[1:], 1):
-        if sheet.cells.mark(row, "flyable", "whether the drone may serve it") is False:
-            if kinds[node] == "drone":
-                cause = "nothing can reach this stop: it is drone-only, and its parcel may not fly"
-                raise sheet.table.error(row, cause)
-            kinds[node] = "truck"
-    return kinds
-
-
-def _stated_access(sheet: Sheet, at: int) -> str:
-    row = sheet.rows[at]
-    if "access" not in sheet.columns and "type" in sheet.columns:
-        words = words_of(row.cell(sheet.columns["type"].at))
-        if {"truck", "drone"} & set(words) and " ".join(words) in _ACCESS:
-            sheet.cells.used.add("type")
-            return _ACCESS[" ".join(words)]
-    text = sheet.cells.text(row, "access")
-    kind = _ACCESS.get(" ".join(words_of(text)) if text else "")
-    if kind is None and at:
-        raise sheet.table.error(
-            row,
-            f"the access must be any, truck or drone, not {text!r}; "
-            "if the column means something else, give `column='access=none'`",
-        )
-    return kind or "truck"

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.stops.columns import find_header, roles_in
+from gpu_brkga.formats.stops.depot_sheet import lists_depots
 from gpu_brkga.formats.stops.reader import read_stops
 from gpu_brkga.formats.stops.unused import sheet_warning
 from gpu_brkga.formats.tables.numbers import is_number
-from gpu_brkga.formats.tables.read_options import ReadOptions
+from gpu_brkga.formats.tables.read_options import OFF, ReadOptions
 from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import as_warning, listed
@@ -29,13 +30,15 @@ def find_stops(
         fitting = [table for table in tables if _has_header(table, options, placeless)]
         if not fitting:
             continue
+        depots = _depot_sheet(fitting, options)
+        fitting = [table for table in fitting if table is not depots]
         named = options.named_sheets(fitting)
         table = (named or fitting)[0]
         header = find_header(table, options, placeless=placeless)
         assert header
         options.take_sheet(table, all_sheets)
         options.stops_from = table.name
-        instance = read_stops(table, header, options)
+        instance = read_stops(table, header, options, depots)
         if named:
             return instance
         warnings = [
@@ -52,6 +55,16 @@ def find_stops(
         remarks = (*instance.origin.remarks, *map(as_warning, filter(None, warnings)))
         return replace(instance, origin=replace(instance.origin, remarks=remarks))
     return None
+
+
+def _depot_sheet(tables: list[Table], options: ReadOptions) -> Table | None:
+    """Return the sheet of depots, if another has the orders. `column='depot=none'` does without."""
+    depots = next((one for one in tables if lists_depots(one) and has_coordinates(one)), None)
+    is_off = options.columns.get("depot", "on").lower() in OFF
+    if depots is None or len(tables) < 2 or is_off or options.named_sheets(tables) == [depots]:
+        return None
+    options.take_sheet(depots, [])
+    return depots
 
 
 def _has_header(table: Table, options: ReadOptions, placeless: bool) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from gpu_brkga.formats.tables.numbers import is_number
@@ -25,6 +26,8 @@ _ANY_TIME = {
 }
 # A workbook shows a time of 24 h or more as a date in its first month. By year: the date of 0 h.
 _EPOCHS = {"1899": date(1899, 12, 31), "1900": date(1899, 12, 31), "1904": date(1904, 1, 1)}
+# A long list has few different windows.
+_REMEMBERED = 4096
 
 
 class Unclear(ValueError):
@@ -43,6 +46,7 @@ def is_any_time(text: str) -> bool:
     return text.lower() in _ANY_TIME
 
 
+@lru_cache(_REMEMBERED)
 def moment_in(text: str) -> Moment | None:
     """Read a cell that holds one end of a window. Return None if that end is open."""
     marked, days, zones = _without_dates(text, is_span=False)
@@ -55,6 +59,7 @@ def pair_in(text: str) -> tuple[str, str] | None:
     return (match[1].strip("\"' "), match[2].strip("\"' ")) if match else None
 
 
+@lru_cache(_REMEMBERED)
 def span_in(text: str) -> tuple[Moment | None, Moment | None]:
     """Read a cell that holds a whole window, and return its two ends."""
     if is_any_time(text):

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Sequence
 from gpu_brkga.errors import InputError
 from gpu_brkga.formats.stops.cells import NO, YES
 from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.stops.types import origin_in
 from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import UNCOMPUTED, Row
 from gpu_brkga.formats.tables.titles import folded, words_of
 from gpu_brkga.model.problem.origin import listed
 from gpu_brkga.model.problem.stops import stop_called
 
-_DEPOT_WORDS = {"depot", "warehouse", "hub", "dc", "distribution", "deposito", "almacen", "lager"}
+DEPOT_WORDS = {"depot", "warehouse", "hub", "dc", "distribution", "deposito", "almacen", "lager"}
 BY_DEFAULT = "the first stop"
 _QUALIFIERS = {"main", "central", "our", "the", "centre", "center", "start"}
 
@@ -29,25 +30,23 @@ def aliases_of(sheet: Sheet) -> dict[str, list[str]]:
         elif role == "id" and len(set(given)) < len(given):
             # A column such as "number" is an id only if it tells the stops apart.
             if sheet.columns[role].likely:
-                raise _duplicate(sheet, texts)
+                _note_duplicates(sheet, texts)
+            del sheet.columns[role]
         elif given:
             aliases[role] = texts
             sheet.cells.used.add(role)
     return aliases
 
 
-def _duplicate(sheet: Sheet, ids: list[str]) -> InputError:
+def _note_duplicates(sheet: Sheet, ids: list[str]) -> None:
     seen: dict[str, Row] = {}
-    key, row = next(
-        (key, row)
-        for key, row in zip(ids, sheet.rows, strict=True)
-        if key and seen.setdefault(key, row) is not row
-    )
-    return sheet.table.error(
-        row,
-        f"duplicate id {key!r}: {sheet.place(seen[key])} has it too; "
-        "`column='id=none'` does without ids",
-    )
+    for key, row in zip(ids, sheet.rows, strict=True):
+        if key and seen.setdefault(key, row) is not row:
+            cause = (
+                f"duplicate id {key!r}: {sheet.place(seen[key])} has it too; "
+                "`column='id=none'` does without ids"
+            )
+            sheet.faults.note(sheet.table.error(row, cause))
 
 
 def labels_of(aliases: dict[str, list[str]], rows: Sequence[Row], row_word: str) -> list[str]:
@@ -69,14 +68,19 @@ def find_depot(
 ) -> tuple[int, str]:
     """Return the depot's index among the rows, and how it was recognised."""
     if options.depot is not None:
-        return chosen_depot(aliases.values(), len(sheet.rows), options), "by `depot=`"
+        if _names_depots(sheet) and len(set(sheet.values("depot")) - {""}) > 1:
+            del sheet.columns["depot"]
+        ids = {id(row): key for row, key in sheet.joined_depots}
+        joined = [[ids.get(id(row), "") for row in sheet.rows]] if ids else []
+        return chosen_depot([*joined, *aliases.values()], len(sheet.rows), options), "by `depot=`"
+    sheet.need("depot")
     if _names_depots(sheet) and (named := _depot_in_column(sheet, aliases)) is not None:
         return named, "as its column says"
     kinds = [[folded(text) for text in sheet.values(role)] for role in ("type", "access")]
     marked = [
         at
         for at, row in enumerate(sheet.rows)
-        if sheet.cells.mark(row, "depot", "the depot marker")
+        if sheet.faults.tried(sheet.cells.mark, row, "depot", "the depot marker")
         or "depot" in (kinds[0][at], kinds[1][at])
     ]
     sheet.marked_depots = [sheet.rows[at] for at in marked]
@@ -91,6 +95,10 @@ def find_depot(
     if not marked and kinds[0].count("0") == 1 and set(kinds[0]) == {"0", "1"}:
         marked = [kinds[0].index("0")]
     typed = marked or depot_like(kinds[0])
+    if not typed and sheet.joined_depots:
+        return sheet.rows.index(sheet.joined_depots[0][0]), "by its sheet"
+    if not typed and (typed := origin_in(sheet.values("type"))):
+        options.later_columns.append("type=none")
     if typed:
         sheet.cells.used.add("type")
     found = typed or sorted({at for names in aliases.values() for at in depot_like(names)})
@@ -105,7 +113,7 @@ def find_depot(
 
 
 def is_named_like_a_depot(aliases: dict[str, list[str]], at: int) -> bool:
-    return any(_DEPOT_WORDS & set(words_of(names[at])) for names in aliases.values())
+    return any(DEPOT_WORDS & set(words_of(names[at])) for names in aliases.values())
 
 
 def _names_depots(sheet: Sheet) -> bool:
@@ -121,13 +129,9 @@ def _depot_in_column(sheet: Sheet, aliases: dict[str, list[str]]) -> int | None:
     """Take a column of depots' names out of the sheet. Return the stop that it names, if any."""
     names = {folded(text): text for text in sheet.values("depot") if text}
     column = sheet.columns.pop("depot")
-    sheet.passed_over.add(column.at)
     if len(names) > 1:
-        sheet.warn(
-            f"{column.title!r} names several depots ({listed(list(names.values()))}), and the plan "
-            "has one: solve each depot's stops apart, or give `column='depot=none'`"
-        )
-        return None
+        return None  # beside a table of vehicles, it says which serve each stop
+    sheet.passed_over.add(column.at)
     (name,) = names
     # A number may be the depot's in a list of its own, and not a stop's id.
     for its_names in aliases.values() if not name.isdigit() else ():
@@ -149,8 +153,8 @@ def depot_like(texts: Sequence[str]) -> list[int]:
 
     def is_depot(text: str) -> bool:
         lowered = folded(text)
-        words = set(words_of(text)) if any(word in lowered for word in _DEPOT_WORDS) else set()
-        return bool(words & _DEPOT_WORDS) and words <= _DEPOT_WORDS | _QUALIFIERS
+        words = set(words_of(text)) if any(word in lowered for word in DEPOT_WORDS) else set()
+        return bool(words & DEPOT_WORDS) and words <= DEPOT_WORDS | _QUALIFIERS
 
     return [at for at, text in enumerate(texts) if is_depot(text)]
 

@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import SCREENFUL, Faults, InputError, refusal_for
 from gpu_brkga.formats.stops.cells import Cells
 from gpu_brkga.formats.stops.columns import Header
 from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
@@ -23,9 +23,10 @@ class Sheet:
         self._noun = noun
         self.table, self.columns, self.header = table, header.columns, table.rows[header.at]
         self.remarks: list[str] = []
+        self.faults = Faults()  # which the reader raises, once it has looked at every column
         self.window_noun = "the window" if noun == "stops" else "the working day"
-        self.pickup_types: set[str] = set()  # the type column's words for a pickup
         self.marked_depots: list[Row] = []
+        self.joined_depots: list[tuple[Row, str]] = []  # from another sheet, each with its id there
         self.volume_unit = ""  # of the first volume that names one
         self.passed_over = set(header.switched_off)  # the positions of columns
         table.read_on(MOST_NODES_BY_COORDINATES + _SPARE_ROWS)
@@ -58,12 +59,20 @@ class Sheet:
         self.remarks.append(as_warning(warning))
 
     def place(self, row: Row) -> str:
-        return f"{self.table.row_word} {row.number}"
+        sheet = f" of sheet {row.sheet!r}" if row.sheet else ""
+        return f"{self.table.row_word} {row.number}{sheet}"
 
     def values(self, role: str) -> list[str]:
         """Return a column's cells, without marking the column as used."""
         at = self.columns[role].at if role in self.columns else None
         return [row.cell(at) for row in self.rows]
+
+    def unread_titles(self) -> dict[int, str]:
+        """Return the titles of the columns that have no role, by their positions."""
+        taken = {column.at for column in self.columns.values()} | self.passed_over
+        return {
+            at: title for at, title in enumerate(self.header.cells) if title and at not in taken
+        }
 
     def need(self, role: str) -> None:
         if role in self.columns and self.columns[role].error:
@@ -96,13 +105,21 @@ class Sheet:
         if not self.rows:
             raise table.error(self.header, f"there are no {self._noun} below the header")
         table.source.require_size(len(self.rows), None, matrix=False)
-        for row in self.rows if table.separator in (",", " ") else ():
-            if len(row.cells) > width:
-                raise table.error(
-                    row,
-                    f"it has {len(row.cells)} cells and the header has {width}: "
-                    f"a value with {table.separator!r} in it needs quotation marks",
-                )
+        if table.separator not in (",", " "):
+            return
+        faults = [
+            table.error(
+                row,
+                f"it has {len(row.cells)} cells and the header has {width}: "
+                f"a value with {table.separator!r} in it needs quotation marks",
+            )
+            for row in [row for row in self.rows if len(row.cells) > width][: SCREENFUL + 1]
+        ]
+        self.rows[:] = [row for row in self.rows if len(row.cells) <= width]
+        if len(faults) > SCREENFUL or not self.rows:
+            raise refusal_for(map(str, faults))
+        for fault in faults:
+            self.faults.note(fault)
 
 
 def _is_comment(row: Row) -> bool:

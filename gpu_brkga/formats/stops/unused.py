@@ -1,16 +1,21 @@
 """Warns of the columns and the sheets that a stop list leaves unused, if they may matter."""
 
 import re
+from collections.abc import Sequence
 
+from gpu_brkga.formats.stops.cells import NO
 from gpu_brkga.formats.stops.columns import roles_in
-from gpu_brkga.formats.stops.contents import WEIGHT_UNITS, contents_of, is_remark, telling_word
+from gpu_brkga.formats.stops.contents import contents_of, is_remark, telling_word
+from gpu_brkga.formats.stops.names import DEPOT_WORDS, depot_like
 from gpu_brkga.formats.stops.sheet import Sheet
+from gpu_brkga.formats.stops.types import origin_in, tasks_in, unknown_type
 from gpu_brkga.formats.tables.numbers import is_duration, is_number
 from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import Table
 from gpu_brkga.formats.tables.titles import folded, words_of
-from gpu_brkga.model.problem.origin import listed
+from gpu_brkga.model.problem.origin import UnreadColumn
 from gpu_brkga.model.problem.units import KILOGRAMS
+from gpu_brkga.model.problem.vehicles import MOST_TYPES
 
 # Words of titles whose columns change the problem whatever their cells are.
 _UNMODELLED = re.compile(
@@ -25,7 +30,7 @@ _VEHICLES = re.compile(
 )
 _CAPACITY = re.compile(r"\b(capacity|capacities|capacidade?|capacite|capacita|kapazitat)\b")
 _ADDRESS = re.compile(r"\b(address|street|adresse?|strasse|direccion|endereco|indirizzo)\b")
-_MOST_SHOWN = 12
+_DEMANDS = re.compile(r"\b(needs?|needed|requires?|required|requirements?|van|truck)\b")
 
 
 def unused_columns(sheet: Sheet) -> dict[int, str]:
@@ -34,42 +39,48 @@ def unused_columns(sheet: Sheet) -> dict[int, str]:
     return {at: title for at, title in enumerate(sheet.header.cells) if title and at not in used}
 
 
-def warn_of_columns(sheet: Sheet, options: ReadOptions) -> dict[int, str]:
-    """Warn of unread columns that may change the problem. Return what each holds, by position."""
+def unread_columns(sheet: Sheet, options: ReadOptions) -> list[UnreadColumn]:
+    """Return the columns that nothing has read, each with any doubt about it."""
     # Those of a known role have warnings of their own, as have those that were passed over.
     known = {column.at for column in sheet.columns.values()} | sheet.passed_over
-    kinds, titles, shown = {}, [], []
+    types = sheet.columns["type"].at if "type" in sheet.columns else None
+    unused, unread = unused_columns(sheet), []
     for at in range(max(len(row.cells) for row in (sheet.header, *sheet.rows))):
-        title = sheet.header.cell(at)
-        is_type = "type" in sheet.columns and sheet.columns["type"].at == at
-        if (at in known and not is_type) or options.ignores(title):
+        title, doubt = sheet.header.cell(at), ""
+        if (at in known and at != types) or options.ignores(title):
+            unread += [UnreadColumn(title)] if at in unused else []
             continue
         cells = [row.cell(at) for row in sheet.rows]
-        found = contents_of(title, cells)
-        if is_type:
-            word = telling_word([cell for cell in cells if cell not in sheet.pickup_types])
-            found = ("words", word) if word else None
-        if found and found[0] == WEIGHT_UNITS and _are_the_weights_unit(sheet, cells):
-            continue
-        name = repr(title) if title else f"column {at + 1}"
-        if found:
-            kinds[at] = found[0]
-            shown.append(f"{name} ({found[0]} such as {found[1]!r})")
-        elif any(cells) and _UNMODELLED.search(_spelt(title)) and not _is_harmless(title):
-            shown.append(name)
-        else:
-            continue
-        titles.append(title)
-    if shown:
-        agree = next(
-            (f", and `column={'ignore=' + one!r}` agrees to leave it out" for one in titles if one),
-            "",
-        )
-        sheet.warn(
-            f"the plan takes no account of {listed(shown, _MOST_SHOWN)}, which may change the "
-            f"problem: `column='ROLE=TITLE'` reads a column{agree}"
-        )
-    return kinds
+        if at == types:
+            doubt, cells = _doubt_about_types(title, cells), []
+        elif not _are_the_weights_unit(sheet, cells):
+            doubt = doubt_about(title, cells, f"column {at + 1}")
+        if doubt or at in unused:
+            is_category = bool(title) and len(set(cells)) <= MOST_TYPES and not is_remark(title)
+            own_title = title if at in unused else ""  # a type column may be read in part
+            unread.append(UnreadColumn(own_title, doubt, cells if is_category else ()))
+    return unread
+
+
+def doubt_about(title: str, cells: Sequence[str], untitled: str = "") -> str:
+    """Return how a warning names a column that may change the problem, or "" if it seems not to."""
+    name, spelt = repr(title) if title else untitled, _spelt(title)
+    if found := contents_of(title, cells):
+        return f"{name} ({found[0]} such as {found[1]!r})"
+    filled = [cell for cell in dict.fromkeys(cells) if cell]
+    if len(filled) > 1 and DEPOT_WORDS & set(spelt.split()) and not is_remark(title):
+        return f"{name} (several depots such as {filled[0]!r})"
+    demands = _DEMANDS.search(spelt) and not {folded(cell) for cell in filled} <= NO
+    matters = (_UNMODELLED.search(spelt) or demands) and not _is_harmless(title)
+    return name if filled and matters else ""
+
+
+def _doubt_about_types(title: str, cells: list[str]) -> str:
+    depots = {0, *origin_in(cells), *depot_like(cells)}
+    types = [cell for at, cell in enumerate(cells) if at not in depots]
+    tasks = tasks_in(types)
+    word = telling_word([cell for cell in types if cell not in tasks]) or unknown_type(types)
+    return f"{title!r} (words such as {word!r})" if word else ""
 
 
 def _spelt(title: str) -> str:
@@ -77,11 +88,14 @@ def _spelt(title: str) -> str:
 
 
 def _is_harmless(title: str) -> bool:
-    return is_remark(title) or _spelt(title) in ("amount due", "total due")
+    spelt = _spelt(title)
+    return is_remark(title) or "signature" in spelt or spelt in ("amount due", "total due")
 
 
 def _are_the_weights_unit(sheet: Sheet, cells: list[str]) -> bool:
-    names = {"".join(words_of(cell)) for cell in set(cells) if cell.strip("-")}
+    if len(distinct := set(cells)) > len(KILOGRAMS):
+        return False
+    names = {"".join(words_of(cell)) for cell in distinct if cell.strip("-")}
     sizes = {KILOGRAMS.get(name) or KILOGRAMS.get(f"{name}s") for name in names}
     return sizes == {sheet.weight_unit}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import Faults, InputError, each_checked
 from gpu_brkga.formats.stops.columns import WINDOW_ROLES, Column, Header
 from gpu_brkga.formats.stops.moments import (
     Moment,
@@ -41,7 +41,8 @@ Pair = tuple[Moment | None, Moment | None]
 def windows_in(sheet: Sheet) -> Windows | None:
     """Read the stops' windows, if they have any. The sheet's rows must be in node order."""
     roles = [role for role in WINDOW_ROLES if _holds_times(sheet, role)]
-    if "window" in roles and len(roles) > 1:
+    filled = zip(*(map(bool, sheet.values(role)) for role in WINDOW_ROLES), strict=True)
+    if "window" in roles and len(roles) > 1 and any(whole and any(ends) for *ends, whole in filled):
         titles = [repr(sheet.columns[role].title) for role in roles]
         raise sheet.table.error(
             sheet.header,
@@ -56,8 +57,7 @@ def windows_in(sheet: Sheet) -> Windows | None:
         raise sheet.table.error(
             sheet.header, f"of {' and '.join(titles)}, only one names a unit: give both or neither"
         )
-    windows = _from_start(sheet, roles) if counting[0] else _by_clock(sheet, roles)
-    return _ordered(sheet, roles, windows)
+    return _from_start(sheet, roles) if counting[0] else _by_clock(sheet, roles)
 
 
 def windows_in_texts(texts: list[str], option: str, row_word: str) -> Windows:
@@ -68,13 +68,7 @@ def windows_in_texts(texts: list[str], option: str, row_word: str) -> Windows:
     ]
     table = Table(Source(Path(option), content=b""), iter(rows), row_word=row_word)
     sheet = Sheet(table, Header(0, {"window": Column(1, "window", None, named=True)}))
-    return _ordered(sheet, ["window"], _by_clock(sheet, ["window"]))
-
-
-def _ordered(sheet: Sheet, roles: list[str], windows: Windows) -> Windows:
-    if (backward := windows.opens > windows.closes).any():
-        raise _error(sheet, sheet.rows[backward.argmax()], roles, "closes before it opens")
-    return windows
+    return _by_clock(sheet, ["window"])
 
 
 def _error(sheet: Sheet, row: Row, roles: list[str], cause: str) -> InputError:
@@ -122,8 +116,8 @@ def _counts_from_start(sheet: Sheet, role: str) -> bool:
 
 
 def _from_start(sheet: Sheet, roles: list[str]) -> Windows:
-    ends = np.tile([-math.inf, math.inf], (len(sheet.rows), 1))
-    for node, row in enumerate(sheet.rows):
+    def ends_of(row: Row) -> list[float]:
+        ends = [-math.inf, math.inf]
         for role in roles:
             text = sheet.cells.text(row, role)
             parts = {WINDOW_ROLES.index(role): text}
@@ -135,36 +129,51 @@ def _from_start(sheet: Sheet, roles: list[str]) -> Windows:
                     raise _error(sheet, row, roles, "is not two numbers, as in 30-90")
             for end, part in parts.items():
                 if not (is_any_time(text) or is_any_time(part) or part == "inf"):
-                    ends[node, end] = sheet.cells.quantity(part, row, role, "the window", SECONDS)
-    return Windows(*ends.T)
+                    ends[end] = sheet.cells.quantity(part, row, role, "the window", SECONDS)
+        if ends[0] > ends[1]:
+            raise _error(sheet, row, roles, "closes before it opens")
+        return ends
+
+    return Windows(*np.array(each_checked(ends_of, sheet.rows)).T)
 
 
 def _by_clock(sheet: Sheet, roles: list[str]) -> Windows:
     dotted = _is_dotted(sheet, roles)
-    pairs = [_pair(sheet, row, roles, dotted) for row in sheet.rows]
-    given = [(row, one) for row, pair in zip(sheet.rows, pairs, strict=True) for one in pair if one]
-    days = _days(sheet, given, roles)
-    if not any(moment.seconds >= 13 * 3600 for _, moment in given) or _has_halves(sheet, roles):
-        for row, moment in given:
-            if moment.may_be_afternoon:
+    with Faults() as faults:
+        pairs = [
+            faults.tried(_pair, sheet, row, roles, dotted) or (None, None) for row in sheet.rows
+        ]
+        given = [
+            (row, one) for row, pair in zip(sheet.rows, pairs, strict=True) for one in pair if one
+        ]
+        days, has_halves = _days(sheet, given, roles), _has_halves(sheet, roles)
+        ends = np.array([_ends_of(pair, days, is_depot=not at) for at, pair in enumerate(pairs)])
+        is_unsure = has_halves or not any(moment.seconds >= 13 * 3600 for _, moment in given)
+        for row, pair, (opens, closes) in zip(sheet.rows, pairs, ends.tolist(), strict=True):
+            if is_unsure and any(end and end.may_be_afternoon for end in pair):
                 cause = "may mean the night or the afternoon: write 02:00, 14:00 or 2 pm"
-                raise _error(sheet, row, roles, cause)
-    if _has_halves(sheet, roles):
+                faults.note(_error(sheet, row, roles, cause))
+            elif opens > closes:
+                faults.note(_error(sheet, row, roles, "closes before it opens"))
+    if has_halves:
         _warn_of_evenings(sheet, roles, pairs)
-    ends = np.tile([-math.inf, math.inf], (len(pairs), 1))
-    for node, (first, last) in enumerate(pairs):
-        for end, one in enumerate((first, last)):
-            if one:
-                ends[node, end] = one.seconds + DAY * days.get(one.day, 0)
-        if last and (not first or first.day == last.day):
-            length = last.seconds + DAY - (first.seconds if first else 0)
-            longest = _LONGEST_NIGHT if node else _LONGEST_NIGHT_SHIFT
-            overnight = first and first.seconds > max(last.seconds, DAY / 2) and length <= longest
-            closes_at_midnight = not (last.seconds or last.day)
-            if overnight or closes_at_midnight:
-                ends[node, 1] += DAY
     dated = len(set(days.values())) > 1 or any(one.seconds > _LATEST_NIGHT for _, one in given)
     return Windows(ends[:, 0], ends[:, 1], by_clock=True, dated=dated)
+
+
+def _ends_of(pair: Pair, days: dict[str, int], *, is_depot: bool) -> tuple[float, float]:
+    """Return a window in seconds from the first midnight."""
+    first, last = pair
+    opens = first.seconds + DAY * days.get(first.day, 0) if first else -math.inf
+    closes = last.seconds + DAY * days.get(last.day, 0) if last else math.inf
+    if last and (not first or first.day == last.day):
+        length = last.seconds + DAY - (first.seconds if first else 0)
+        longest = _LONGEST_NIGHT_SHIFT if is_depot else _LONGEST_NIGHT
+        overnight = first and first.seconds > max(last.seconds, DAY / 2) and length <= longest
+        closes_at_midnight = not (last.seconds or last.day)
+        if overnight or closes_at_midnight:
+            closes += DAY
+    return opens, closes
 
 
 def _warn_of_evenings(sheet: Sheet, roles: list[str], pairs: list[Pair]) -> None:
@@ -203,7 +212,7 @@ def _pair(sheet: Sheet, row: Row, roles: list[str], dotted: bool) -> Pair:
         text = sheet.cells.text(row, role)
         try:
             if role == "window":
-                return span_in(text)
+                return span_in(text) if text else (found[0], found[1])
             if is_number(text) and not dotted:
                 raise Unclear(
                     "is a bare number: write a time such as 09:30, or put a unit in the title, "

@@ -44,17 +44,18 @@ def _separator(head: str) -> str:
     if declared := re.match(r'(?i)"?sep=([^"\n])', head):
         return declared[1]
 
-    def parted(separator: str) -> int:
+    def widths(separator: str) -> list[int]:
+        """Return the number of cells in each row that it splits."""
         try:
-            return sum(
-                sum(map(bool, row.cells)) > 1
-                for row in islice(_rows(head.splitlines(keepends=True), separator), _SAMPLE_ROWS)
-            )
+            rows = list(islice(_rows(head.splitlines(keepends=True), separator), _SAMPLE_ROWS))
         except csv.Error:
-            return 0
+            return []
+        return [row.width for row in rows if sum(map(bool, row.cells)) > 1]
 
-    counts = {separator: parted(separator) for separator in _SEPARATORS}
-    most = max(counts.values())
-    # A title may hold a comma, which gives that one more row.
-    likely = (separator for separator, count in counts.items() if count >= max(1, most - 1))
-    return next(likely, " ")
+    split = {separator: widths(separator) for separator in _SEPARATORS}
+    most = max(split.values(), key=len)
+    # A title may hold a comma, which gives that one more row. A header is as wide as the rest.
+    least = max(1, len(most) if len(set(most)) == 1 and len(most) > 1 else len(most) - 1)
+    # In a table of one column, a title such as "capacity (kg)" is alone in having a space.
+    spaced = " " if len(widths(" ")) > 1 else ","
+    return next((separator for separator, rows in split.items() if len(rows) >= least), spaced)

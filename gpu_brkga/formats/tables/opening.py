@@ -7,7 +7,7 @@ from typing import Any
 from gpu_brkga.formats.tables.delimited import delimited_table
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.tables.table import Table, cell_text, row_of
-from gpu_brkga.model.problem.arrays import index_of
+from gpu_brkga.model.problem.arrays import index_of, is_blank
 
 
 def tables_of(source: Source) -> list[Table]:
@@ -34,28 +34,25 @@ def frame_table(frame: Any) -> Table:
     if len(set(map(str, frame.columns))) < len(frame.columns):
         raise source.error(None, "two of its columns have the same title")
     rows = (
-        row_of(number, ("" if _is_gap(value) else cell_text(value) for value in values))
+        row_of(number, map(_text_of, values))
         for number, values in enumerate([titles, *zip(*columns, strict=True)], -1)
     )
     return Table(source, (row for row in rows if row.cells))
 
 
 def records_table(records: list[Mapping[str, Any]], name: str) -> Table:
-    """Return mappings as a table, whose titles are their keys. A list's items become words."""
-
-    def text(value: Any) -> str:
-        if isinstance(value, list | tuple | set | frozenset):
-            return " ".join(map(cell_text, value))
-        return "" if _is_gap(value) else cell_text(value)
-
+    """Return mappings as a table, whose titles are their keys."""
     titles = list(dict.fromkeys(title for record in records for title in record))
     cells: list[list[Any]] = [
         titles,
         *([record.get(title) for title in titles] for record in records),
     ]
-    rows = (row_of(number, map(text, values)) for number, values in enumerate(cells))
+    rows = (row_of(number, map(_text_of, values)) for number, values in enumerate(cells))
     return Table(Source(Path(name), content=b""), (row for row in rows if row.cells))
 
 
-def _is_gap(value: object) -> bool:
-    return not isinstance(value, str) and str(value) in ("nan", "NaT", "<NA>")
+def _text_of(value: Any) -> str:
+    """Return a value as a cell. In brackets, a list may be read as a window or as phrases."""
+    if not isinstance(value, list | tuple | set | frozenset):
+        return "" if is_blank(value) else cell_text(value)
+    return f"[{', '.join(map(_text_of, value))}]" if value else ""

@@ -35,7 +35,7 @@ _SYNONYMS = {
     "opens": "open",
     "closes": "close",
 }
-_OFF = ("", "none", "off", "-")
+OFF = ("", "none", "off", "-")
 
 
 @dataclass
@@ -52,6 +52,10 @@ class ReadOptions:
     has_truck_times: bool = False
     has_profile: bool = False
     has_vehicles: bool = False  # so that there may be several depots
+    has_capacity: bool = False  # so that a lone column of amounts is a load
+    # For `Origin`, from the readers.
+    later_columns: list[str] = field(default_factory=list)
+    revised: bool = False
     used: set[str] = field(default_factory=set)
     seen_sheets: list[str] = field(default_factory=list)
     stops_from: str = ""  # the name of the table that held the stops
@@ -71,6 +75,7 @@ class ReadOptions:
             has_truck_times=keywords.get("truck_times") is not None,
             has_profile=keywords.get("drone_profile") is not None,
             has_vehicles=keywords.get("vehicles") is not None,
+            has_capacity=keywords.get("capacity") is not None,
         )
         if isinstance(column, Mapping):
             column = [f"{role}={'' if title is None else title}" for role, title in column.items()]
@@ -78,13 +83,25 @@ class ReadOptions:
             options._take_column(text)
         return options
 
+    def leaving_out(self, columns: Iterable[str]) -> "ReadOptions":
+        """Take further values of `column=`, which no file need have a use for."""
+        for text in columns:
+            self._take_column(text)
+            role, _, title = text.partition("=")
+            self.used.add(f"`column='{role}={title if role == 'ignore' else 'TITLE'}'`")
+        return self
+
+    def newly_read(self, title: str) -> None:
+        """Note that version 0.2.0 left this column unread."""
+        self.later_columns.append(f"ignore={title}")
+
     def column(self, role: str, table: Table, header: Row) -> int | None:
         """Return the column that was named for a role, or None if the role is off."""
         self.used.add(f"`column='{role}=TITLE'`")
         titles, wanted = [folded(cell) for cell in header.cells], folded(self.columns[role])
         if wanted and wanted in titles:
             return titles.index(wanted)
-        if wanted in _OFF:
+        if wanted in OFF:
             return None
         raise table.error(
             header,

@@ -1,28 +1,27 @@
 """Reads text as people save it, and numbers with the line that they stand on."""
 
-import codecs
 import io
 import math
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.model.problem.travel import LARGEST_VALUE, Floats, require_size
+from gpu_brkga.storage import PathLike
 
-# UTF-32's marks come first, because one of them begins like UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+File = PathLike | IO[Any]
+
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_CODE_PAGE = "cp1252"
+# The encoding is judged by this many bytes, which is all of any file but a large matrix.
+_JUDGED_BYTES = 1 << 26
 _HEAD_BYTES = 1 << 16
 _LONGEST_LINE = 1 << 20  # of a table
 _LOOKALIKES = {
@@ -35,6 +34,17 @@ _LOOKALIKES = {
     "\u200b": "",
     "\x1a": "",
 }
+
+
+def is_file(given: object) -> bool:
+    """Whether it is a path or an open file."""
+    return isinstance(given, str | os.PathLike) or callable(getattr(given, "read", None))
+
+
+def path_of(given: object) -> Path | None:
+    """Return a path, or that of an open file, if it has one."""
+    name = given if isinstance(given, str | os.PathLike) else getattr(given, "name", None)
+    return Path(name) if is_file(given) and isinstance(name, str | os.PathLike) else None
 
 
 class Source:
@@ -57,6 +67,20 @@ class Source:
             self._content = self._read(-1)
         self.start = self._read(_HEAD_BYTES)
 
+    @classmethod
+    def of(cls, file: File, encoding: str | None = None) -> "Source":
+        """Open a path, or read an open file from where it stands."""
+        if isinstance(file, str | os.PathLike):
+            return cls(Path(file), encoding)
+        path = path_of(file) or Path("the open file")
+        try:
+            content = file.read()
+        except (AttributeError, OSError, ValueError) as error:
+            raise InputError(f"cannot read {path}: {error}") from None
+        if isinstance(content, str):
+            return cls(path, "utf-8", content.encode(errors="replace"))
+        return cls(path, encoding, content)
+
     @property
     def size(self) -> int:
         """How many bytes it has."""
@@ -74,16 +98,17 @@ class Source:
 
     @cached_property
     def head(self) -> str:
-        return _tidy(self.start.decode(self._marked_encoding() or "utf-8", errors="replace"))
+        encoding = "utf-8" if self.is_zip else self._found_encoding
+        return _tidy(self.start.decode(encoding, errors="replace"))
 
     @cached_property
     def text(self) -> str:
-        return _tidy(self._read(-1).decode(self._found_encoding, errors="replace"))
+        with self._opened_as_text() as text:
+            return _tidy(text.read())
 
     def lines(self) -> Iterator[str]:
         """Yield the text a line at a time, so that a large table is never held whole."""
-        encoding = self._found_encoding
-        with self.opened() as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
+        with self._opened_as_text() as text:
             for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
                 if len(line) == _LONGEST_LINE:
                     raise self.error(
@@ -101,25 +126,36 @@ class Source:
         except OSError as error:
             raise InputError(f"cannot read {self.path}: {error.strerror}") from None
 
+    @contextmanager
+    def _opened_as_text(self) -> Iterator[IO[str]]:
+        encoding = self._found_encoding
+        # Five bytes of the code page stand for nothing.
+        errors = "replace" if encoding == _CODE_PAGE else "strict"
+        try:
+            with self.opened() as file, io.TextIOWrapper(file, encoding, errors) as text:
+                yield text
+        except UnicodeError:
+            raise self.error(None, f"this is not {encoding} text: see `encoding=`") from None
+
     @cached_property
     def _found_encoding(self) -> str:
-        encoding, line = self._marked_encoding(), 1
-        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-        with self.opened() as file:
-            try:
-                while block := file.read(1 << 20):
-                    line += decoder.decode(block).count("\n")
-                decoder.decode(b"", final=True)
-                return encoding or "utf-8"
-            except UnicodeError as error:
-                line += block.count(b"\n", 0, getattr(error, "start", 0))
-        if encoding:
-            raise self.error(line, f"this is not {encoding} text")
-        self.notes.append(
-            f"{self.path.name} is not UTF-8 (line {line}), and was read as Windows-1252; "
-            "if names look wrong, give `encoding=`"
-        )
-        return "cp1252"
+        import chardet
+
+        found = chardet.detect(
+            self._read(_JUDGED_BYTES),
+            max_bytes=_JUDGED_BYTES,
+            include_encodings=(*_UNICODE, _CODE_PAGE),
+            compat_names=False,
+        )["encoding"]
+        # A byte-order mark comes before the user's word, which may be meant for another file.
+        if self._encoding and found in (None, "ascii", "utf-8", _CODE_PAGE):
+            return self._encoding
+        if found == _CODE_PAGE:
+            self.notes.append(
+                f"{self.path.name} is not UTF-8, and was read as Windows-1252; "
+                "if names look wrong, give `encoding=`"
+            )
+        return "utf-8" if found is None or found == "ascii" else found
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
@@ -175,17 +211,6 @@ class Source:
     def _read(self, size: int) -> bytes:
         with self.opened() as file:
             return file.read(size)
-
-    def _marked_encoding(self) -> str | None:
-        for mark, encoding in _MARKS:
-            if self.start.startswith(mark):
-                return encoding
-        # With no mark, UTF-16 shows itself by the zero half of each Latin character.
-        even, odd = self.start[:200:2], self.start[1:200:2]
-        for half, other, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-            if half.count(0) > len(half) / 2 > other.count(0):
-                return self._encoding or encoding
-        return self._encoding
 
 
 def _tidy(text: str) -> str:

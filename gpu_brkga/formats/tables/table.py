@@ -22,6 +22,7 @@ class Row(NamedTuple):
     number: int
     cells: list[str]  # trimmed, with no empty ones at the end
     width: int = 1 << 30  # how many cells it had with them, where the file says
+    sheet: str = ""  # if it comes from another sheet than its table's
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -68,7 +69,8 @@ class Table:
         return self.source.path.name + (f", sheet {self.sheet!r}" if self.sheet else "")
 
     def error(self, row: Row | None, cause: str) -> InputError:
-        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        name = (row and row.sheet) or self.sheet
+        sheet = f", sheet {name!r}" if name else ""
         place = f", {self.row_word} {row.number}" if row else ""
         return InputError(f"{self.source.path}{sheet}{place}: {cause}")
 

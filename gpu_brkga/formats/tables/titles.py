@@ -4,9 +4,13 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-from gpu_brkga.model.problem.units import CUBIC_METRES
+from gpu_brkga.model.problem.units import CUBIC_METRES, symbol_of
 
-_CONTAINERS = re.compile(r"(pallet|crate|cage|tote|carton|case|parcel|unit|piece|item)s?|box(es)?")
+_CONTAINERS = re.compile(
+    r"(pallet|crate|cage|tote|carton|case|parcel|unit|piece|item)s?|box(es)?|gal(lons?)?|ldm"
+)
+# Units that we do not convert, or that have several sizes. In brackets, any word is taken for one.
+_FOREIGN_UNITS = re.compile(r"tons?|st|stones?|cwt|mg|ms|days?|weeks?|cm|mm|yd|yards|nm")
 
 
 def folded(text: str) -> str:
@@ -27,6 +31,31 @@ def unit_in(title: str, units: Mapping[str, float]) -> float | None:
     """Return the size of the last unit that a title names. "Monday's" and "24 h" name none."""
     words = words_of(re.sub(r"['\u2019]s\b|\d+ ?[A-Za-z]+", " ", title))
     return next((units[word] for word in reversed(words) if word in units), None)
+
+
+def stated_unit(title: str) -> str:
+    """Return what stands as a unit at the end of a title, whether or not we know it."""
+    if bracketed := re.search(r"[(\[]([^()\[\]]*)[)\]]\W*$", title[:200]):
+        return " ".join(words_of(bracketed[1])).removeprefix("in ")
+    last = "".join(words_of(title)[1:][-1:])
+    return last if _FOREIGN_UNITS.fullmatch(last) else ""
+
+
+def unit_error(title: str, units: Mapping[str, float]) -> str:
+    """Say that a title states another unit than these, or return ""."""
+    if unit_in(title, units) or not stated_unit(title):
+        return ""
+    symbols = dict.fromkeys(symbol_of(size, units) for size in units.values())
+    return f"the unit of {title!r} is not one of {', '.join(symbols)}"
+
+
+def money_error(title: str) -> str:
+    """Say that a title counts money in cents or in thousands, or return ""."""
+    if not re.search(
+        r"\b(cents?|ct|pence|k|keur|kusd|thousands?|1?000s?)\b", " ".join(words_of(title))
+    ):
+        return ""
+    return f"the unit of {title!r} is not the currency itself, as all other costs are: convert it"
 
 
 def volume_unit_in(title: str) -> str:

@@ -4,6 +4,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
+from gpu_brkga.errors import InputError, refusal_for
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import folded
 from gpu_brkga.model.problem.instance import InstanceData
@@ -42,15 +43,9 @@ class Matcher:
             for what, names in self._kinds_for(set(texts)).items()
         }
         what = min(found, key=lambda what: found[what].count(None))
-        for (text, row), node in zip(labels, found[what], strict=True):
-            if node is None:
-                repeated = any(list(names).count(text) > 1 for names in self._aliases.values())
-                cause = (
-                    "several stops have that name: use ids"
-                    if repeated
-                    else "no stop has that id or name"
-                )
-                raise table.error(row, f"unknown label {text!r}: {cause} (see `column='id=TITLE'`)")
+        if None in found[what]:
+            unknown = (one for one, node in zip(labels, found[what], strict=True) if node is None)
+            raise refusal_for(str(self._unknown(table, *label)) for label in unknown)
         self.account = f"matched by {what}"
         for title in self._origin.other_keys if what == "position" else ():
             other = found[f"column {title!r}"]
@@ -62,6 +57,13 @@ class Matcher:
                     )
                 )
         return [node for node in found[what] if node is not None]
+
+    def _unknown(self, table: Table, text: str, row: Row) -> InputError:
+        repeated = any(list(names).count(text) > 1 for names in self._aliases.values())
+        cause = (
+            "several stops have that name: use ids" if repeated else "no stop has that id or name"
+        )
+        return table.error(row, f"unknown label {text!r}: {cause} (see `column='id=TITLE'`)")
 
     def _kinds_for(self, texts: set[str]) -> dict[str, dict[str, int]]:
         kinds = dict(self._kinds)

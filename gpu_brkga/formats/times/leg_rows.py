@@ -134,18 +134,19 @@ def read_legs(
     labels: list[Label] = []
     places: dict[str, int] = {}
     ends, numbers, times = array("i"), array("i"), array("d")
-    for row in table.stream(header.at + 1):
-        if row.cells == titles.cells:
-            continue
-        for label in (row.cell(header.start), row.cell(header.end)):
-            ends.append(places.setdefault(label, len(places)))
-            if len(places) > len(labels):
-                labels.append((label, row))
-        numbers.append(row.number)
-        times.append(cells.one(row.cell(column), row))
-        if len(labels) > 4 * matcher.size:
-            break  # some must be unknown
-    legs = np.array(matcher.nodes(table, labels), np.int32)[np.frombuffer(ends, np.int32)]
+    with cells.faults:
+        for row in table.stream(header.at + 1):
+            if row.cells == titles.cells:
+                continue
+            for label in (row.cell(header.start), row.cell(header.end)):
+                ends.append(places.setdefault(label, len(places)))
+                if len(places) > len(labels):
+                    labels.append((label, row))
+            numbers.append(row.number)
+            times.append(cells.one(row.cell(column), row))
+            if len(labels) > 4 * matcher.size:
+                break  # some must be unknown
+        legs = np.array(matcher.nodes(table, labels), np.int32)[np.frombuffer(ends, np.int32)]
     starts, goals, values = legs[::2], legs[1::2], np.frombuffer(times)
     matrix = np.full((matcher.size, matcher.size), np.nan)
     matrix[starts, goals] = values

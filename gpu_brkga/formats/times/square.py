@@ -90,7 +90,8 @@ def read_square(
     headings = headings_of(table, matcher.size, matcher.is_stop)
     cells = TimeCells(table, headings, instance.units.time, options)
     rows = _rows(table, _first_row(table, matcher.size, matcher.is_stop))
-    matrix, across, down = _Grid(table, matcher, cells).read(rows)
+    with cells.faults:
+        matrix, across, down = _Grid(table, matcher, cells).read(rows)
     warnings = []
     if (
         not cells.title

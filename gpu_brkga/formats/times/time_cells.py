@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gpu_brkga.errors import Faults
 from gpu_brkga.formats.tables.numbers import Numbers, is_duration
 from gpu_brkga.formats.tables.read_options import TIME_UNITS, ReadOptions
 from gpu_brkga.formats.tables.table import UNCOMPUTED, Row, Table
@@ -35,7 +36,7 @@ class TimeCells:
         self, table: Table, titles: list[str], own: float | None, options: ReadOptions
     ) -> None:
         """Take the unit of bare numbers from the options, or the first title that names one."""
-        self._table, self._own = table, own
+        self._table, self._own, self.faults = table, own, Faults()
         self._number = Numbers(
             table, lambda: (cell for row in table.rows for cell in row.cells[1:40])
         )
@@ -58,8 +59,12 @@ class TimeCells:
         return f"bare numbers in {symbol_of(self._unit or self._own, TIME_UNITS)} ({self._reason})"
 
     def one(self, text: str, row: Row) -> float:
+        """Read a cell. One that is faulty is noted among the `faults`, which the caller raises."""
         if text.isdigit() and text.isascii():
             return float(text) * self._factor
+        return self.faults.tried(self._time, text, row) or 0.0
+
+    def _time(self, text: str, row: Row) -> float:
         if text.lower() in _NO_ROAD:
             return math.inf
         seconds = self._number.measure(text, row, "a time", SECONDS, self._unit)

@@ -3,18 +3,21 @@
 import re
 from typing import NamedTuple
 
-from gpu_brkga.formats.stops.columns import WINDOW_ROLES, Column, Header, window_unit
+from gpu_brkga.formats.stops.columns import WINDOW_ROLES, Column, Header, find_header, window_unit
+from gpu_brkga.formats.stops.names import DEPOT_WORDS
 from gpu_brkga.formats.tables.numbers import is_duration, is_number
 from gpu_brkga.formats.tables.read_options import VEHICLE_ROLES, ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import (
     folded,
     roles_by_spelling,
+    stated_unit,
+    unit_error,
     unit_in,
     volume_unit_in,
     words_of,
 )
-from gpu_brkga.model.problem.units import KILOGRAMS, METRES, SECONDS
+from gpu_brkga.model.problem.units import KILOGRAMS, METRES, SECONDS, split_rate
 
 # For each role, its spellings. Where a table has several, an earlier group wins.
 _SPELLINGS = {
@@ -63,10 +66,22 @@ _SPELLINGS = {
 }
 _ROLES = roles_by_spelling(_SPELLINGS)
 _UNIT_WORDS = {"in", "per", "eur", "usd", "gbp", *KILOGRAMS, *SECONDS, *METRES, "mile"}
+# Words that a title may add to a spelling, as in "driver_shift_start", by the roles that they suit.
+_EXTRA_WORDS = {
+    **dict.fromkeys(("start", "end"), "id name code default assigned"),
+    **dict.fromkeys(WINDOW_ROLES, "time work working daily default"),
+    **dict.fromkeys(("capacity", "volume"), "max maximum total cargo carrying"),
+    **dict.fromkeys(("fixed_cost", "cost", "skills"), "operating"),
+}
+_OWNERS = {"vehicle", "truck", "van", "driver"}
+_LOOSE_RANK = 9
+_PLACES = {"start", "depot", "home", "base", "origin", "end", "finish"}
 _VEHICLES = re.compile(
     r"\b(vehicle|truck|van|lorry|lorries|fleet|fahrzeug|lkw|fuhrpark|vehiculo|flota|vehicule"
     r"|camion|flotte|veiculo|frota|veicoli|veicolo|voertuig)(s|e|es|en)?\d*\b"
 )
+# A cost for one of these is paid once.
+PER_USE = ("day", "shift", "route", "trip", "use", "vehicle")
 _FIGURES = {"count", "capacity", "volume", "drones", "fixed_cost"}
 _TITLE_ROWS = 50
 
@@ -113,20 +128,40 @@ def header_of(table: Table, options: ReadOptions) -> Header:
     columns: dict[str, Column] = {}
     for role, found in _candidates(row, options, body).items():
         (rank, column), *others = sorted(found)
-        if role != "name" and others and others[0].rank == rank:
-            option = next(name for name, its in VEHICLE_ROLES.items() if its == role)
-            raise table.error(
-                row,
-                f"both {row.cells[column]!r} and {row.cells[others[0].column]!r} could be the "
-                f"{role.replace('_', ' ')} column: choose with `column='{option}=TITLE'`",
-            )
         title, unit = row.cells[column], unit_in(row.cells[column], KILOGRAMS)
+        error = unit_error(title, KILOGRAMS) if role == "capacity" else ""
+        if role != "name" and others and others[0].rank == rank:
+            error = (
+                f"both {title!r} and {row.cells[others[0].column]!r} could be the "
+                f"{role.replace('_', ' ')} column: choose with `column='{option_for(role)}=TITLE'`"
+            )
         if role in WINDOW_ROLES:
             unit = window_unit(title, words_of(title)[-1] if words_of(title) else "")
-        columns[role] = Column(column, title, unit, likely=rank <= 0, named=True)
+        columns[role] = Column(column, title, unit, rank <= 0, rank < _LOOSE_RANK, error)
     off = {VEHICLE_ROLES[role] for role in options.columns.keys() & VEHICLE_ROLES.keys()}
     decided = [at for at, title in enumerate(row.cells) if (_role(title) or ("",))[0] in off]
     return Header(at, columns, tuple(decided))
+
+
+def option_for(role: str) -> str:
+    """Return the name under which `column=` knows a role."""
+    return next(name for name, its in VEHICLE_ROLES.items() if its == role)
+
+
+def lists_places(table: Table) -> bool:
+    """Whether a table has coordinates of its rows' own, and not of where its vehicles start."""
+    header = find_header(table, ReadOptions())
+    latitude = header and header.columns.get("lat")
+    return bool(header) and not (latitude and _PLACES & set(words_of(latitude.title)))
+
+
+def rate_unit_in(title: str) -> str:
+    """Return what a title's cost is for, such as "h" or "km", or "" if it does not say."""
+    if per := split_rate(title)[1]:
+        return " ".join(words_of(per))
+    words = [{"hourly": "h", "daily": "day"}.get(word, word) for word in words_of(title)]
+    known = (word for word in words if word in (*SECONDS, *METRES, "mile", "day", "week", "month"))
+    return next(known, "")
 
 
 def _header_row(table: Table, options: ReadOptions) -> Row | None:
@@ -156,7 +191,7 @@ def _candidates(
             continue
         if chosen := next((role for role, wanted in named.items() if wanted == folded(title)), ""):
             found.setdefault(chosen, []).append(_Candidate(-1, column))
-        elif match := _role(title):
+        elif match := _role(title) or _loose_role(title):
             role, rank = _by_its_cells(*match, [one.cell(column) for one in body or ()])
             if role not in named:
                 found.setdefault(role, []).append(_Candidate(rank, column))
@@ -173,8 +208,32 @@ def _role(title: str) -> tuple[str, int] | None:
         in_volume = found[0] in ("capacity", "volume") and volume_unit_in(" ".join(rest))
         if in_volume and not unit_in(title, KILOGRAMS):
             return "volume", found[1]
+        if found[0] == "cost" and rate_unit_in(title) in PER_USE:
+            return "fixed_cost", _LOOSE_RANK
         if count == len(bracketed) or set(rest) <= _UNIT_WORDS:
             return found
+        is_rate = found[0] in ("cost", "fixed_cost") and rest[0] == "per"
+        if is_rate or (found[0] in ("capacity", "volume") and rest == [stated_unit(title)]):
+            return found[0], _LOOSE_RANK
+    return None
+
+
+def _loose_role(title: str) -> tuple[str, int] | None:
+    """Return the role of a title that is a spelling with further words."""
+    stem, bracket, unit = title.partition("(")
+    spelt = ["depot" if word in DEPOT_WORDS else word for word in words_of(stem)]
+    if len(spelt) == 2 and spelt[0] == "max" and volume_unit_in(spelt[1]):
+        return "volume", _LOOSE_RANK
+    for extra in dict.fromkeys(_EXTRA_WORDS.values()):
+        words = [word for word in spelt if word not in {*_OWNERS, *extra.split()}]
+        found = _role(f"{' '.join(words)} {bracket}{unit}") if words else None
+        # A vehicle's weight is not what it carries.
+        if (
+            found
+            and _EXTRA_WORDS.get(found[0]) == extra
+            and words[0] not in ("weight", "to", "from")
+        ):
+            return found[0], _LOOSE_RANK
     return None
 
 

@@ -1,14 +1,13 @@
 """Reads a table with a row for each vehicle type."""
 
-import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
-from gpu_brkga.errors import InputError
-from gpu_brkga.formats.stops.cells import NO, YES
-from gpu_brkga.formats.stops.columns import WINDOW_ROLES
+from gpu_brkga.errors import InputError, causes_of
+from gpu_brkga.formats.stops.cells import YES
+from gpu_brkga.formats.stops.columns import WINDOW_ROLES, Column
+from gpu_brkga.formats.stops.defaults import question_counting
 from gpu_brkga.formats.stops.sheet import TOTALS, Sheet
 from gpu_brkga.formats.stops.windows import windows_in
 from gpu_brkga.formats.tables.numbers import is_number
@@ -16,44 +15,75 @@ from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import folded, unit_in, volume_unit_in, words_of
 from gpu_brkga.formats.vehicles.columns import header_of
+from gpu_brkga.formats.vehicles.rows import BLANK, STATIONS, RowReader
+from gpu_brkga.formats.vehicles.unread import needed_abilities, unread_columns
 from gpu_brkga.model.problem.clock import Windows
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.origin import listed
-from gpu_brkga.model.problem.stops import skills_in, stop_called
-from gpu_brkga.model.problem.units import KILOGRAMS, METRES, SECONDS, SI
-from gpu_brkga.model.problem.vehicles import (
-    ANYWHERE,
-    MOST_DRONES,
-    MOST_TRUCKS,
-    VehicleRow,
-    VehicleTable,
-)
+from gpu_brkga.model.problem.origin import Columns
+from gpu_brkga.model.problem.stops import WEIGHT
+from gpu_brkga.model.problem.units import KILOGRAMS, singular
+from gpu_brkga.model.problem.vehicles import VehicleRow, VehicleTable
 
-_TRUCKS = {"truck", "van", "lorry", "car", "vehicle", "bike", "cargo bike", "lkw", "camion"}
-_STATIONS = {"station", "drone station", "drone hub", "drone dock", "droneport", "drone port"}
-_UNLIMITED = {"any", "unlimited", "inf", "infinite", "no limit", "\u221e"}
-_BLANK = {"", "-", "--", "\u2013", "n/a", "na", "null"}
-# Words of titles whose columns change no plan.
-_HARMLESS = {
-    *("note", "notes", "comment", "comments", "remark", "remarks", "description", "driver"),
-    *("phone", "email", "plate", "registration", "id", "make", "model", "colour", "color"),
-    *("year", "name"),
-}
+_AXES = {"lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}}
 
 
 def read_vehicles(table: Table, instance: InstanceData, options: ReadOptions) -> VehicleTable:
+    """Read a table. The errors in its columns are kept in it, as the run may not need them all."""
     sheet = Sheet(table, header_of(table, options), noun="vehicles")
     if len(sheet.rows) > 1 and TOTALS & set(map(folded, sheet.rows[-1].cells)):
         sheet.remarks.append(f"Left out {sheet.place(sheet.rows.pop())}, a total")
     _settle_bare_rows(sheet)
     _settle_kinds(sheet)
     _settle_counts(sheet)
-    reader = _RowReader(sheet, instance)
-    rows = tuple(map(reader.read, sheet.rows))
+    _settle_places(sheet, instance, options)
+    _pair_limit_with_load(sheet, instance, options)
+    reader, abilities = RowReader(sheet, instance), needed_abilities(sheet, instance, options)
+    rows = []
+    for row in sheet.rows:
+        vehicle = reader.read(row)
+        if able := {skill for at, skill in abilities.items() if folded(row.cell(at)) in YES}:
+            vehicle = replace(vehicle, skills=frozenset(able).union(vehicle.skills or ()))
+        rows.append(vehicle)
+    errors = {role: tuple(causes) for role, causes in reader.errors.items()}
+    errors = {"": tuple(sheet.faults.causes), **errors}
     if not any(row.count != 0 for row in rows):
         raise table.error(sheet.header, "every count is 0, so there is no vehicle")
-    hours = _hours(sheet, instance)
-    return VehicleTable(rows, table.name, hours, remarks=(*_notes(sheet, options), *sheet.remarks))
+    try:
+        hours = _hours(sheet, instance)
+    except InputError as error:
+        hours, errors["window"] = None, causes_of(error)
+    question_counting(sheet, hours if instance.units.time == 1 else None, "the vehicles' hours")
+    _note_revisions(sheet, rows, options)
+    return VehicleTable(
+        tuple(rows),
+        table.name,
+        hours,
+        remarks=tuple(sheet.remarks),
+        columns=_account_of(sheet, instance, options, abilities),
+        errors=errors,
+        rate_unit=reader.rate_unit,
+    )
+
+
+def _note_revisions(sheet: Sheet, rows: list[VehicleRow], options: ReadOptions) -> None:
+    """Version 0.2.0 read no loose titles, took a day rate for a second's, and split phrases."""
+    for role, column in sheet.columns.items():
+        if not column.named:
+            options.newly_read(column.title)
+            options.revised |= role == "fixed_cost"
+    options.revised |= any(" " in skill for row in rows for skill in row.skills or ())
+
+
+def _account_of(
+    sheet: Sheet, instance: InstanceData, options: ReadOptions, abilities: Iterable[int]
+) -> Columns:
+    used = dict.fromkeys(abilities, "a skill")
+    for role, column in sheet.columns.items():
+        used[column.at] = role.replace("_", " ").replace("window", "hours")
+    return Columns(
+        tuple(f"{sheet.header.cells[at]!r} as {role}" for at, role in sorted(used.items())),
+        tuple(unread_columns(sheet, instance, options, set(used))),
+    )
 
 
 def _settle_bare_rows(sheet: Sheet) -> None:
@@ -75,10 +105,15 @@ def _settle_kinds(sheet: Sheet) -> None:
         return
     sheet.columns.setdefault("name", column)
     kinds = {" ".join(words_of(text)) for text in sheet.values("kind")} - {""}
-    if not kinds & _STATIONS:
+    for kind in sorted(kinds - STATIONS):
+        if re.search(r"\b(station(?! wagon)|drones?$|uav)\b", kind):
+            sheet.warn(
+                f"the {column.title!r} {kind!r} in {sheet.table.name} is taken as a truck: write "
+                "station for drones that fly from one place"
+            )
+    if not kinds & STATIONS:
         del sheet.columns["kind"]
-        if not any("station" in kind or "drone" in kind for kind in kinds):
-            sheet.passed_over.add(column.at)
+        sheet.passed_over.add(column.at)
 
 
 def _settle_counts(sheet: Sheet) -> None:
@@ -101,115 +136,48 @@ def _settle_counts(sheet: Sheet) -> None:
         )
 
 
-class _RowReader:
-    def __init__(self, sheet: Sheet, instance: InstanceData) -> None:
-        self._sheet, self._cells, self._instance = sheet, sheet.cells, instance
-        self._nodes: dict[str, int] = {}
+def _settle_places(sheet: Sheet, instance: InstanceData, options: ReadOptions) -> None:
+    """Find starts and ends that are positions. Drop a doubtful column that names no stop."""
+    for role in ("start", "end"):
+        column = sheet.columns.get(role)
+        if column and not column.named:
+            lists = [instance.origin.depot_ids, *instance.origin.aliases.values(), instance.labels]
+            names = {"depot", "anywhere", *(folded(name) for names in lists for name in names)}
+            if not (names - BLANK) & set(map(folded, sheet.values(role))):
+                del sheet.columns[role]
+    found: dict[str, Column] = {}
+    for at, title in sheet.unread_titles().items():
+        words = set(words_of(title))
+        axes = [axis for axis, spellings in _AXES.items() if words & spellings]
+        if len(axes) == 1 and not options.ignores(title):
+            role = "end" if words & {"end", "finish"} else "start"
+            found[f"{role}_{axes[0]}"] = Column(at, title, None)
+    for role in ("start", "end"):
+        if found.keys() >= (pair := {f"{role}_lat", f"{role}_lon"}):
+            sheet.columns.update({one: found[one] for one in pair})
 
-    def read(self, row: Row) -> VehicleRow:
-        def cell(role: str, parse: Callable[[Row, str, str], Any]) -> Any:
-            text = self._cells.text(row, role)
-            return None if folded(text) in _BLANK else parse(row, role, text)
 
-        vehicle = VehicleRow(
-            name=self._cells.text(row, "name") or None,
-            count=cell("count", self._count),
-            station=cell("kind", self._is_station),
-            start=cell("start", self._stop),
-            end=cell("end", self._stop),
-            capacity=cell("capacity", self._capacity),
-            volume=cell("volume", self._volume),
-            drones=cell("drones", self._drones),
-            fixed_cost=cell("fixed_cost", self._money),
-            cost=cell("cost", self._rate),
-            skills=skills_in(self._cells.text(row, "skills")),
+def _pair_limit_with_load(sheet: Sheet, instance: InstanceData, options: ReadOptions) -> None:
+    """Let the only limit be that of the only load, unless their units say otherwise."""
+    limits = [role for role in ("capacity", "volume") if any(sheet.values(role))]
+    if len(limits) != 1 or len(instance.loads) != 1:
+        return
+    (limit,), column = limits, sheet.columns[limits[0]]
+    wanted = "volume" if instance.loads[0].is_volume else "capacity"
+    if limit == "volume":
+        is_bare = not unit_in(instance.stops.given(WEIGHT).title, KILOGRAMS)
+        fits = not instance.units.weight or (
+            is_bare and singular(volume_unit_in(column.title)) == "unit"
         )
-        if vehicle.station and vehicle.end not in (None, ANYWHERE, vehicle.start or 0):
-            raise self._error(row, "a station never drives, so it has no other end than its start")
-        return vehicle
-
-    def _error(self, row: Row, cause: str) -> InputError:
-        return self._sheet.table.error(row, cause)
-
-    def _whole(self, row: Row, text: str, what: str, most: int, remark: str = "") -> int:
-        value = self._cells.number(text, row, what) if is_number(text) else -1
-        if value % 1 or not 0 <= value <= most:
-            raise self._error(
-                row, f"{what} must be a whole number from 0 to {most:,}{remark}, not {text!r}"
-            )
-        return int(value)
-
-    def _count(self, row: Row, _: str, text: str) -> float:
-        if folded(text) in _UNLIMITED:
-            return math.inf
-        if folded(text) in ("yes", "no"):
-            return int(folded(text) == "yes")
-        return self._whole(row, text, "the count", MOST_TRUCKS, ", or any")
-
-    def _drones(self, row: Row, _: str, text: str) -> int:
-        if folded(text) in YES | NO | {"none"}:
-            return int(folded(text) in YES)
-        return self._whole(row, text, "the number of drones", MOST_DRONES)
-
-    def _is_station(self, row: Row, role: str, text: str) -> bool:
-        kind = " ".join(words_of(text))
-        if kind not in _TRUCKS | _STATIONS and self._sheet.columns[role].likely:
-            raise self._error(row, f"the kind must be truck or station, not {text!r}")
-        return kind in _STATIONS
-
-    def _stop(self, row: Row, role: str, text: str) -> int:
-        if role == "end" and folded(text) == "anywhere":
-            return ANYWHERE
-        if text not in self._nodes:
-            instance = self._instance
-            lists = [*instance.origin.aliases.values(), instance.labels]
-            try:
-                found = stop_called(f"the {role}", text, lists, folded)
-            except InputError as error:
-                raise self._error(row, str(error)) from None
-            if found is None and folded(text) != "depot":
-                raise self._error(
-                    row,
-                    f"the {role} {text!r} is no stop: add it to the stops, or give one such as "
-                    f"{listed(instance.labels, 6)}",
-                )
-            self._nodes[text] = found or 0
-        return self._nodes[text]
-
-    def _capacity(self, row: Row, role: str, text: str) -> float:
-        if folded(text) in _UNLIMITED:
-            return math.inf
-        units = self._instance.units
-        amount = self._cells.quantity(text, row, role, "the capacity", KILOGRAMS)
-        if is_number(text) and self._sheet.columns[role].unit is None:
-            return amount
-        if not (units.weight or units == SI):
-            raise self._error(row, "this instance has no units, so give the capacity with none")
-        return amount / (units.weight or 1)
-
-    def _volume(self, row: Row, role: str, text: str) -> float:
-        if folded(text) in _UNLIMITED:
-            return math.inf
-        amount, unit = self._cells.with_its_unit(text, row, "the volume")
-        unit = unit or volume_unit_in(self._sheet.columns[role].title)
-        if (converted := self._instance.units.volume_of(amount, unit)) is None:
-            own = self._instance.units.volume
-            raise self._error(row, f"the volume is in {unit!r}, and the stops' are in {own!r}")
-        return converted
-
-    def _money(self, row: Row, role: str, text: str) -> float:
-        return self._cells.money(text, row, f"the {role.replace('_', ' ')}")
-
-    def _rate(self, row: Row, role: str, text: str) -> float:
-        title, own_unit = self._sheet.columns[role].title, self._instance.units.time
-        if unit_in(title, {**METRES, "mile": 1}):
-            raise self._error(
-                self._sheet.header,
-                f"{title!r} is for a distance, and a cost is for driving time: convert it to "
-                "'cost per hour', or give `column='vehicle_cost=none'`",
-            )
-        seconds = unit_in(title, SECONDS)
-        return self._money(row, role, text) * (own_unit / seconds if seconds and own_unit else 1)
+    else:
+        fits = not (
+            column.unit or column.error or {"weight", "payload"} & set(words_of(column.title))
+        )
+    is_chosen = f"vehicle_{limit}" in options.columns or f"vehicle_{wanted}" in options.columns
+    are_bare = all(map(is_number, filter(None, sheet.values(limit))))
+    if limit != wanted and fits and are_bare and not is_chosen:
+        sheet.columns[wanted] = sheet.columns.pop(limit)
+        options.revised = True
 
 
 def _hours(sheet: Sheet, instance: InstanceData) -> Windows | None:
@@ -227,32 +195,10 @@ def _hours(sheet: Sheet, instance: InstanceData) -> Windows | None:
             sheet.columns[role] = replace(column, unit=1.0)
     rows = sheet.rows
     sheet.rows = [Row(sheet.header.number, []), *rows]
-    hours, sheet.rows = windows_in(sheet), rows
+    try:
+        hours = windows_in(sheet)
+    finally:
+        sheet.rows = rows
     if hours is None or hours.by_clock:
         return hours
     return Windows(hours.opens / (own_unit or 1), hours.closes / (own_unit or 1))
-
-
-def _notes(sheet: Sheet, options: ReadOptions) -> list[str]:
-    taken = sorted((column.at, role) for role, column in sheet.columns.items())
-    used = [f"{sheet.header.cells[at]!r} as {role.replace('_', ' ')}" for at, role in taken]
-    titles = {at: title for at, title in enumerate(sheet.header.cells) if title}
-    ignored = {at: title for at, title in titles.items() if at not in dict(taken)}
-    doubtful = [
-        title
-        for at, title in ignored.items()
-        if not (
-            at in sheet.passed_over or options.ignores(title) or _HARMLESS & set(words_of(title))
-        )
-        and any(row.cell(at) for row in sheet.rows)
-    ]
-    if doubtful:
-        sheet.warn(
-            f"the plan takes no account of {listed([repr(title) for title in doubtful], 12)} in "
-            f"{sheet.table.name}, which may change the problem: `column='vehicle_ROLE=TITLE'` "
-            f"reads a column, and `column={'ignore=' + doubtful[0]!r}` agrees to leave it out"
-        )
-    others = (
-        f". Ignored: {listed([repr(title) for title in ignored.values()], 20)}" if ignored else ""
-    )
-    return [f"Vehicles' columns used: {', '.join(used).replace('as window', 'as hours')}{others}"]

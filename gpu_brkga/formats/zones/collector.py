@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from gpu_brkga.errors import InputError
+from gpu_brkga.formats.tables.crs import Datum, datum_of, names_degrees
 from gpu_brkga.formats.tables.source import Source
+from gpu_brkga.formats.zones.globe import along_great_circles, round_on_the_globe
+from gpu_brkga.formats.zones.radius import Radius
 from gpu_brkga.model.problem.travel import EARTH_RADIUS, Floats
-from gpu_brkga.model.problem.zones import Area, Rings, Terms, Zones
+from gpu_brkga.model.problem.zones import Area, Rings, Terms, ZoneFile
 
 MOST_BYTES, MOST_GIVEN_CORNERS, MOST_RINGS = 100 * 10**6, 1_000_000, 50_000
 _FARTHEST = 1e9
 _CIRCLE_CORNERS, _LONGEST_RADIUS, _HIGHEST_LATITUDE = 64, 500_000, 85
-# WGS 84's radius of curvature along a meridian, at the equator, and its eccentricity squared.
-_LEAST_CURVATURE, _ECCENTRICITY_SQUARED = 6_335_439, 0.00669438
 # A ring that jumps across the 180th meridian is at most this many degrees across, and this near.
 _WIDEST_JUMPER = 20
 
@@ -28,6 +29,8 @@ class Collector:
         self._areas: list[Area] = []
         self._warnings: list[str] = []
         self._corners = self._rings = 0
+        self.datum: Datum | None = None  # of the positions to come, unless it is WGS 84
+        self.revised = False  # whether version 0.2.0 gave a zone another shape
 
     def error(self, cause: str) -> InputError:
         return self.source.error(None, cause)
@@ -43,46 +46,73 @@ class Collector:
                 "like the stops: give the stops in lat and lon"
             )
 
-    def zones(self) -> Zones:
+    def take_system(self, crs: Any) -> None:
+        """Note the coordinate system of the positions to come, if the file names one."""
+        if crs and self.geographic:
+            self.datum = datum_of(self.source, crs)
+        elif names_degrees(crs):
+            self.expect_degrees()
+
+    def note_validity(self, ended: str) -> None:
+        if ended:
+            self.warn(
+                f"{self.name} expired on {ended}, so flights may enter newer zones: fetch the "
+                "current edition"
+            )
+
+    def zones(self) -> ZoneFile:
         if not self._areas:
             causes = "; ".join(["it is empty: there are no polygons in it", *self._warnings[:2]])
             raise self.error(causes)
-        return Zones(self._areas, self.name, tuple(dict.fromkeys(self._warnings)))
+        return ZoneFile(self.name, self._areas, tuple(dict.fromkeys(self._warnings)))
 
-    def add_polygon(self, rings: Any, terms: Terms) -> None:
+    def add_polygon(self, rings: Any, terms: Terms, *, great_circles: bool = False) -> None:
         """Add an outline and its holes, each a list of positions."""
         if not (isinstance(rings, list) and rings):
             raise self.error(f"{terms.name} has a polygon with no outline")
-        self.add_rings([self.ring(ring, terms) for ring in rings], terms)
+        self.add_rings(
+            [self.ring(ring, terms) for ring in rings], terms, great_circles=great_circles
+        )
 
-    def add_rings(self, rings: Rings, terms: Terms) -> None:
-        """Add an outline and its holes that `ring` has checked."""
+    def add_rings(self, rings: Rings, terms: Terms, *, great_circles: bool = False) -> None:
+        """Add an outline and its holes that `ring` has checked. If its edges are `great_circles`,
+        the zone also keeps all that straight ones enclose, as many maps draw it."""
         outline, *holes = rings
-        if _is_flat(outline):
+        if is_flat(outline):
             raise self.error(f"{terms.name} has a ring that encloses nothing")
-        rings = [outline, *(hole for hole in holes if not _is_flat(hole))]
+        rings = [outline, *(hole for hole in holes if not is_flat(hole))]
         if self.geographic and (abs(np.diff(outline[:, 0], append=outline[0, 0])) > 180).any():
             rings, terms = self._with_long_edges(rings, terms)
-        self._areas.append(Area(rings, terms))
+        rings, slack = self._in_wgs_84(rings)
+        self._areas.append(Area(rings, terms, slack))
+        if great_circles and self.geographic:
+            curved, slacks = zip(*map(along_great_circles, rings), strict=True)
+            if any(slacks):
+                self._count(sum(map(len, curved)) - sum(map(len, rings)), 0)
+                self._areas.append(Area(list(curved), terms, max(slacks)))
+                self.revised = True
 
-    def add_circle(self, centre: Any, radius: Any, unit: float, terms: Terms) -> None:
-        """Add a polygon that contains a circle. `unit` is the metres in a unit of the radius."""
-        if type(radius) not in (int, float) or not 0 < radius <= _LONGEST_RADIUS / unit:
+    def add_circle(self, centre: Any, radius: Radius, terms: Terms) -> None:
+        """Add a polygon that contains a circle."""
+        if not 0 < radius.metres <= _LONGEST_RADIUS:
             raise self.error(
-                f"{terms.name} has a circle whose radius, {str(radius)[:40]}, is not a number "
-                f"above 0 and up to {_LONGEST_RADIUS // 1000} km"
+                f"{terms.name} has a circle whose radius, {radius.written[:40]}, is not a length "
+                f"above 0 and up to {_LONGEST_RADIUS // 1000} km, in m, km, ft, mi or NM"
             )
-        (point,) = self.ring([centre], terms)
+        if radius.doubt:
+            terms = terms._replace(doubts=(*terms.doubts, radius.doubt))
+        self.revised |= not radius.is_bare
+        ((point,),), slack = self._in_wgs_84([self.ring([centre], terms)])
         self._count(_CIRCLE_CORNERS - 1, 0)
         bearings = np.linspace(0, 2 * math.pi, _CIRCLE_CORNERS, endpoint=False)
-        reach = radius * unit / math.cos(math.pi / _CIRCLE_CORNERS)
+        reach = radius.metres / math.cos(math.pi / _CIRCLE_CORNERS)
         if not self.geographic:
             ring = point + reach * np.column_stack([np.sin(bearings), np.cos(bearings)])
         elif abs(point[1]) + math.degrees(reach / EARTH_RADIUS) > _HIGHEST_LATITUDE:
             raise self.error(f"{terms.name} has a circle that reaches too near a pole")
         else:
-            ring = _round_on_the_globe(point, reach, bearings)
-        self._areas.append(Area([ring], terms))
+            ring = round_on_the_globe(point, reach, bearings)
+        self._areas.append(Area([ring], terms, slack))
 
     def ring(self, ring: Any, terms: Terms) -> Floats:
         """Check a ring, which need not be closed, and return its points without heights."""
@@ -98,6 +128,18 @@ class Collector:
         if not (abs(points) <= ((360, 90) if self.geographic else _FARTHEST)).all():
             raise self.error(f"{terms.name} has a position that is no longitude and latitude")
         return points
+
+    def _in_wgs_84(self, rings: Rings) -> tuple[Rings, float]:
+        if self.datum is None:
+            return rings, 0.0
+        self.revised = True
+        converted, errors = zip(
+            *(self.datum.converted(self.source, one) for one in rings), strict=True
+        )
+        # A longitude stays on its own turn of the globe.
+        for ring, given in zip(converted, rings, strict=True):
+            ring[:, 0] -= 360 * np.round((ring[:, 0] - given[:, 0]) / 360)
+        return list(converted), max(errors)
 
     def _count(self, corners: int, rings: int) -> None:
         self._corners += corners
@@ -116,7 +158,7 @@ class Collector:
         for ring in short:
             ring[:, 0] = np.unwrap(np.append(rings[0][0, 0], ring[:, 0]), period=360)[1:]
         points = np.vstack(short)
-        is_small = np.ptp(points, axis=0).max() <= _WIDEST_JUMPER and not _is_flat(short[0])
+        is_small = np.ptp(points, axis=0).max() <= _WIDEST_JUMPER and not is_flat(short[0])
         low, high = short[0].min(axis=0), short[0].max(axis=0)
         if not (is_small and ((low <= points) & (points <= high)).all()):
             return rings, terms
@@ -130,19 +172,5 @@ class Collector:
         return short, terms
 
 
-def _is_flat(points: Floats) -> bool:
+def is_flat(points: Floats) -> bool:
     return len(points) < 3 or np.linalg.matrix_rank(points - points[0]) < 2
-
-
-def _round_on_the_globe(centre: Floats, metres: float, bearings: Floats) -> Floats:
-    """Return points at least that far from a centre, both on our sphere and on WGS 84."""
-    latitude = math.radians(centre[1])
-    nearest_equator = max(abs(latitude) - metres / _LEAST_CURVATURE, 0)
-    flattening = 1 - _ECCENTRICITY_SQUARED * math.sin(nearest_equator) ** 2
-    radius = min(_LEAST_CURVATURE / flattening**1.5, EARTH_RADIUS)
-    # An edge that is straight in degrees bows a little, which 0.2% more than makes up for.
-    arc = 1.002 * metres / radius
-    sine, cosine = math.sin(latitude), math.cos(latitude)
-    sines = sine * math.cos(arc) + cosine * math.sin(arc) * np.cos(bearings)
-    east = np.arctan2(np.sin(bearings) * math.sin(arc) * cosine, math.cos(arc) - sine * sines)
-    return np.column_stack([centre[0] + np.degrees(east), np.degrees(np.arcsin(sines))])

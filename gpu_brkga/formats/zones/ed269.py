@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from gpu_brkga.errors import Faults
 from gpu_brkga.formats.zones.collector import Collector
-from gpu_brkga.formats.zones.terms import terms_of
-from gpu_brkga.model.problem.units import METRES
+from gpu_brkga.formats.zones.radius import radius_in
+from gpu_brkga.formats.zones.terms import entries_of, terms_of
 
 
 def recognises(document: Any) -> bool:
@@ -16,12 +17,17 @@ def recognises(document: Any) -> bool:
 
 def read(collector: Collector, document: Any) -> None:
     collector.expect_degrees()
-    for number, zone in enumerate(_zones_in(document), 1):
-        volumes = zone.get("geometry") if isinstance(zone, dict) else None
-        if not (isinstance(volumes, list) and volumes):
-            raise collector.error(f"zone {number} has no list of volumes as its geometry")
-        for volume in volumes:
-            _read_volume(collector, f"zone {number}", zone, volume)
+    with Faults() as faults:
+        for number, zone in enumerate(_zones_in(document), 1):
+            faults.tried(_read_zone, collector, f"zone {number}", zone)
+
+
+def _read_zone(collector: Collector, place: str, zone: Any) -> None:
+    volumes = zone.get("geometry") if isinstance(zone, dict) else None
+    if not (isinstance(volumes, list) and volumes):
+        raise collector.error(f"{place} has no list of volumes as its geometry")
+    for volume in volumes:
+        _read_volume(collector, place, zone, volume)
 
 
 def _zones_in(document: Any) -> list[Any]:
@@ -38,14 +44,10 @@ def _read_volume(collector: Collector, place: str, zone: dict[str, Any], volume:
     if kind == "polygon":
         collector.add_polygon(outline.get("coordinates"), terms)
     elif kind == "circle":
-        # InterUSS's reference reader takes the radius in the limits' unit, but others in metres.
-        in_feet = str(volume.get("uomDimensions")).lower() == "ft"
-        if in_feet:
-            collector.warn(
-                f"where uomDimensions is FT in {collector.name}, a circle's radius is taken in "
-                "feet too: check that its publisher does not mean metres"
-            )
-        unit = METRES["ft"] if in_feet else 1.0
-        collector.add_circle(outline.get("center"), outline.get("radius"), unit, terms)
+        # InterUSS's reader takes the radius in the limits' unit, but publishers mean metres.
+        radius = radius_in(entries_of(zone, volume, outline))
+        if radius is None:
+            raise collector.error(f"{terms.name} has a circle with no radius")
+        collector.add_circle(outline.get("center"), radius, terms)
     else:
         raise collector.error(f"{terms.name} has an outline that is no Polygon or Circle")

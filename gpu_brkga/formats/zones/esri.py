@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from gpu_brkga.errors import Faults
 from gpu_brkga.extras import require_extra
-from gpu_brkga.formats.tables.crs import names_degrees
 from gpu_brkga.formats.zones.collector import Collector
 from gpu_brkga.formats.zones.terms import terms_of
 from gpu_brkga.model.problem.sight import cross
@@ -24,39 +24,33 @@ def recognises(document: Any) -> bool:
 
 
 def read(collector: Collector, document: dict[str, Any]) -> None:
-    _check_reference(collector, document.get("spatialReference"))
-    for number, feature in enumerate(_features_in(document), 1):
-        geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
-        if not isinstance(geometry, dict):
-            raise collector.error(f"feature {number} has no geometry")
-        _check_reference(collector, geometry.get("spatialReference"))
-        terms, rings = (
-            terms_of(f"feature {number}", feature.get("attributes")),
-            geometry.get("rings"),
-        )
-        if "curveRings" in geometry:
-            raise collector.error(f"{terms.name} has curves: ask with returnTrueCurves=false")
-        if not (isinstance(rings, list) and rings):
-            raise collector.error(f"{terms.name} has no rings: ask with returnGeometry=true")
-        if len(rings) > _MOST_RINGS:
-            raise collector.error(f"{terms.name} is past the limit of {_MOST_RINGS:,} rings")
-        for polygon in _polygons_of([collector.ring(ring, terms) for ring in rings]):
-            collector.add_rings(polygon, terms)
+    collector.take_system(document.get("spatialReference"))
+    datum = collector.datum
+    with Faults() as faults:
+        for number, feature in enumerate(_features_in(document), 1):
+            collector.datum = datum
+            faults.tried(_read_feature, collector, f"feature {number}", feature)
+
+
+def _read_feature(collector: Collector, place: str, feature: Any) -> None:
+    geometry = feature.get("geometry", feature) if isinstance(feature, dict) else None
+    if not isinstance(geometry, dict):
+        raise collector.error(f"{place} has no geometry")
+    collector.take_system(geometry.get("spatialReference"))
+    terms, rings = terms_of(place, feature.get("attributes")), geometry.get("rings")
+    if "curveRings" in geometry:
+        raise collector.error(f"{terms.name} has curves: ask with returnTrueCurves=false")
+    if not (isinstance(rings, list) and rings):
+        raise collector.error(f"{terms.name} has no rings: ask with returnGeometry=true")
+    if len(rings) > _MOST_RINGS:
+        raise collector.error(f"{terms.name} is past the limit of {_MOST_RINGS:,} rings")
+    for polygon in _polygons_of([collector.ring(ring, terms) for ring in rings]):
+        collector.add_rings(polygon, terms)
 
 
 def _features_in(document: dict[str, Any]) -> list[Any]:
     features = document.get("features")
     return features if isinstance(features, list) else [document]
-
-
-def _check_reference(collector: Collector, reference: Any) -> None:
-    if not (isinstance(reference, dict) and reference):
-        return
-    code = reference.get("latestWkid") or reference.get("wkid")
-    if names_degrees(code) if code else str(reference.get("wkt")).upper().startswith("GEOG"):
-        collector.expect_degrees()
-    elif collector.geographic:
-        raise collector.error("it has a projected spatialReference: ask with outSR=4326")
 
 
 def _polygons_of(rings: Rings) -> list[Rings]:

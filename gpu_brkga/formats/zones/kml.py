@@ -1,21 +1,26 @@
 """Zones in KML (OGC 07-147r2), or in the KML files of a KMZ archive."""
 
-import io
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+from xml.etree.ElementTree import Element
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import Faults
+from gpu_brkga.extras import require_extra
 from gpu_brkga.formats.tables.source import Source
-from gpu_brkga.formats.zones.collector import MOST_BYTES, Collector
-from gpu_brkga.formats.zones.terms import terms_of
+from gpu_brkga.formats.zones.collector import Collector
+from gpu_brkga.formats.zones.kml_files import roots_of
+from gpu_brkga.formats.zones.terms import ended_on, entries_of, terms_of
 from gpu_brkga.model.problem.origin import listed
 from gpu_brkga.model.problem.zones import Terms
 
-DEEPEST, MOST_ELEMENTS, MOST_FILES = 64, 1_000_000, 1_000
+Corner = tuple[float, ...]
+
+_VALID_UNTIL = re.compile(
+    r"(?i)\b(?:valid|effective)\b[^.;<]{0,40}?\b(?:until|to|till)\W+(\d{4}-\d\d-\d\d)"
+    r"|\bexpir\w+(?: on| date)?\W+(\d{4}-\d\d-\d\d)"
+)
 
 
 def recognises(source: Source) -> bool:
@@ -23,95 +28,124 @@ def recognises(source: Source) -> bool:
 
 
 def read(collector: Collector) -> None:
-    source = collector.source
-    files = _files_in(source) if source.is_zip else {"": source}
     collector.expect_degrees()
-    left_out, links, number, room = [], [], 0, MOST_ELEMENTS
-    for file in files.values():
-        root = _parse(file, room)
-        room -= sum(1 for _ in root.iter())
-        if root.tag not in ("kml", "Document", "Folder", "Placemark"):
-            raise file.error(None, f"this XML is not KML: it starts with {root.tag[:40]!r}")
-        for placemark in _outermost(root, "Placemark"):
-            number += 1
-            terms = terms_of(f"placemark {number}", _attributes_of(placemark))
-            if not _read_placemark(collector, placemark, terms):
-                left_out.append(terms.name)
-        for link in _outermost(root, "NetworkLink"):
-            links.append((link.findtext("*/href") or "").strip())
-    if left_out:
+    shapes, names, links, pictures, number = _Shapes(collector), set(), [], [], 0
+    with Faults() as faults:
+        for name, root in roots_of(collector.source):
+            names.add(name)
+            for placemark in _outermost(root, "Placemark"):
+                number += 1
+                terms = terms_of(f"placemark {number}", _attributes_of(placemark))
+                faults.tried(shapes.read, placemark, terms)
+            links += [(one.findtext("*/href") or "").strip() for one in root.iter("NetworkLink")]
+            pictures += [repr(one.findtext("name", "")[:40]) for one in root.iter("GroundOverlay")]
+            collector.note_validity(_ended_on(root))
+    shapes.close_walls()
+    if shapes.left_out:
         collector.warn(
-            f"pins and open paths enclose nothing, so flights do not avoid {listed(left_out)}: "
-            "draw a polygon round any that is a zone"
+            "pins and open paths enclose nothing, so flights do not avoid "
+            f"{listed(list(shapes.left_out))}: draw a polygon round any that is a zone"
         )
-    if any(link.removeprefix("./") not in files or not link for link in links):
+    if pictures:
+        collector.warn(
+            f"a GroundOverlay is only a picture, so flights do not avoid the zones that "
+            f"{listed(pictures)} may show: draw a polygon round each"
+        )
+    if any(link.removeprefix("./") not in names or not link for link in links):
         collector.warn(
             f"{collector.name} links to other files, which are not fetched, so flights may enter "
             "their zones: export the map with its data, and not as a link"
         )
 
 
-def _files_in(source: Source) -> dict[str, Source]:
-    """Return the KML files of a KMZ archive, by their names in it."""
-    try:
-        with source.opened() as file, ZipFile(io.BytesIO(file.read())) as archive:
-            members = [
-                member
-                for member in archive.infolist()
-                if member.filename.lower().endswith(".kml") and "__MACOSX" not in member.filename
-            ]
-            if not members:
-                raise source.error(None, "this archive has no KML file in it")
-            if len(members) > MOST_FILES or sum(one.file_size for one in members) > MOST_BYTES:
-                limit = f"{MOST_FILES:,} KML files of {MOST_BYTES // 10**6} MB in all"
-                raise source.error(None, f"unpacked, it is past the limit of {limit}")
-            files = {}
-            for member in members:
-                if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
-                    raise ValueError("it is not compressed with deflate")
-                if member.filename in files:
-                    raise ValueError("two of its files have one name")
-                # Only a read of a stated size is safe from a file that understates its own.
-                with archive.open(member) as packed:
-                    content = packed.read(member.file_size)
-                files[member.filename] = Source(source.path, content=content)
-            return files
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # zipfile and zlib each fail in their own ways
-        raise source.error(None, f"it is damaged, or is not a KMZ archive ({error})") from None
+class _Shapes:
+    """Adds placemarks' polygons and closed paths, and notes those that have other shapes."""
+
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self.left_out: dict[str, None] = {}
+        # A zone in three dimensions has upright polygons, whose footprints are lines.
+        self._walls: dict[tuple[Corner, Corner], Terms] = {}
+        self._edges: set[tuple[Corner, Corner]] = set()  # of the polygons that lie flat
+
+    def read(self, placemark: Element, terms: Terms) -> None:
+        shapes = list(_outermost(placemark, "Polygon", "LinearRing", "LineString"))
+        if not shapes:
+            self.left_out[terms.name] = None
+        for shape in shapes:
+            if shape.tag == "Polygon":
+                self._read_polygon(shape, terms)
+                continue
+            # Tools that draw a circle often write it as a closed path.
+            path = _positions(shape)
+            if shape.tag == "LinearRing" or (len(path) > 3 and path[0][:2] == path[-1][:2]):
+                self._add([path], terms, great_circles=True)
+            else:
+                self.left_out[terms.name] = None
+
+    def _read_polygon(self, polygon: Element, terms: Terms) -> None:
+        outlines, holes = (
+            [_positions(ring) for ring in polygon.iterfind(f"{side}BoundaryIs/LinearRing")]
+            for side in ("outer", "inner")
+        )
+        if len(outlines) != 1:
+            raise self._collector.error(f"{terms.name} has a polygon with no single outline")
+        if _is_wall(outlines[0]):
+            self._walls.update(dict.fromkeys(_edges_of(outlines[0]), terms))
+            return
+        # By section 6.3, only a polygon on the ground has edges that are straight in degrees.
+        modes = [(mode.text or "").strip() for mode in polygon.iter("altitudeMode")]
+        aloft = any(mode and not mode.startswith("clampTo") for mode in modes)
+        self._add([*outlines, *holes], terms, great_circles=aloft)
+
+    def _add(self, rings: list[Any], terms: Terms, *, great_circles: bool) -> None:
+        self._collector.add_polygon(rings, terms, great_circles=great_circles)
+        self._edges.update(edge for ring in rings for edge in _edges_of(ring))
+
+    def close_walls(self) -> None:
+        """Add what the walls with no roof enclose."""
+        walls = {wall: terms for wall, terms in self._walls.items() if wall not in self._edges}
+        if not walls:
+            return
+        require_extra("zones", "`no_fly=`")
+        import shapely
+
+        lines = shapely.linestrings([self._collector.ring(*wall) for wall in walls.items()])
+        for face in shapely.get_parts(shapely.polygonize(lines)):
+            outline = [*map(list, face.exterior.coords)]
+            self._add([outline], Terms(walls[next(_edges_of(outline))].name), great_circles=True)
+        for wall, terms in walls.items():
+            if wall not in self._edges:
+                self.left_out[terms.name] = None
 
 
-def _parse(source: Source, most_elements: int) -> Element:
-    """Parse XML into elements with no prefixes. With no document type, it can have no entities."""
-    builder, parser = TreeBuilder(), expat.ParserCreate()
-    depth = count = 0
+def _is_wall(ring: list[list[float]]) -> bool:
+    """Whether each corner of a ring has another straight above or below it."""
+    heights: dict[Corner, set[float]] = {}
+    for position in ring:
+        if len(position) < 3:
+            return False
+        heights.setdefault(tuple(position[:2]), set()).add(position[2])
+    if len(heights) == 2:
+        return len(set().union(*heights.values())) > 1
+    return len(heights) > 2 and all(len(own) > 1 for own in heights.values())
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
-        depth, count = depth + 1, count + 1
-        if depth > DEEPEST or count > most_elements:
-            limit = f"{MOST_ELEMENTS:,} elements, {DEEPEST} deep"
-            raise source.error(parser.CurrentLineNumber, f"it is past the limit of {limit}")
-        builder.start(tag.rpartition(":")[2], attributes)
 
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag.rpartition(":")[2])
+def _edges_of(ring: list[list[float]]) -> Iterator[tuple[Corner, Corner]]:
+    corners = [tuple(position[:2]) for position in ring]
+    for start, end in pairwise([*corners, *corners[:1]]):
+        if start != end:
+            yield min(start, end), max(start, end)
 
-    def refuse_doctype(*_: Any) -> None:
-        raise source.error(None, "it has a DOCTYPE, which KML never does: is it a web page?")
 
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse_doctype
-    try:
-        parser.Parse(source.text.lstrip(), True)
-    except expat.ExpatError as error:
-        cause = f"this is not whole, valid KML ({expat.ErrorString(error.code)})"
-        raise source.error(error.lineno, cause) from None
-    return builder.close()
+def _ended_on(root: Element) -> str:
+    """Return the day on which a file, or one of its folders, says that it expired."""
+    ends = [root.findtext("NetworkLinkControl/expires")]
+    for part in (*root.iter("Document"), *root.iter("Folder")):
+        ends.append(part.findtext("TimeSpan/end"))
+        words = f"{part.findtext('name')}. {part.findtext('description')}"[:10_000]
+        ends += [match[1] or match[2] for match in _VALID_UNTIL.finditer(words)]
+    return max(ended_on(entries_of({"end": end})) for end in ends)
 
 
 def _outermost(element: Element, *tags: str) -> Iterator[Element]:
@@ -126,31 +160,12 @@ def _outermost(element: Element, *tags: str) -> Iterator[Element]:
 def _attributes_of(placemark: Element) -> dict[str, Any]:
     data = {one.get("name", ""): one.findtext("value") for one in placemark.iter("Data")}
     fields = {one.get("name", ""): one.text for one in placemark.iter("SimpleData")}
-    return {**data, **fields, "name": placemark.findtext("name")}
-
-
-def _read_placemark(collector: Collector, placemark: Element, terms: Terms) -> bool:
-    """Add a placemark's polygons and closed paths. Return whether those are all of its shapes, but
-    for any pin that labels them."""
-    shapes = list(_outermost(placemark, "Polygon", "LinearRing", "LineString"))
-    is_whole = bool(shapes)
-    for shape in shapes:
-        if shape.tag == "Polygon":
-            outlines, holes = (
-                [_positions(ring) for ring in shape.iterfind(f"{side}BoundaryIs/LinearRing")]
-                for side in ("outer", "inner")
-            )
-            if len(outlines) != 1:
-                raise collector.error(f"{terms.name} has a polygon with no single outline")
-            collector.add_polygon([*outlines, *holes], terms)
-            continue
-        # Tools that draw a circle often write it as a closed path.
-        path = _positions(shape)
-        if shape.tag == "LinearRing" or (len(path) > 3 and path[0][:2] == path[-1][:2]):
-            collector.add_polygon([path], terms)
-        else:
-            is_whole = False
-    return is_whole
+    return {
+        **data,
+        **fields,
+        "name": placemark.findtext("name"),
+        "end": placemark.findtext("TimeSpan/end"),
+    }
 
 
 def _positions(shape: Element) -> list[list[Any]]:

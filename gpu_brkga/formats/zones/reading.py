@@ -4,13 +4,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from gpu_brkga.formats.tables.json_text import looks_like_json, parse_json
+from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.source import Source
 from gpu_brkga.formats.zones import ed269, esri, geojson, kml
 from gpu_brkga.formats.zones.collector import MOST_BYTES, Collector
-from gpu_brkga.model.problem.zones import Terms, Zones
+from gpu_brkga.formats.zones.terms import ended_on, entries_of
+from gpu_brkga.model.problem.zones import Terms, ZoneFile
 
 
-def read_zones(source: Source, longitude: float | None) -> Zones:
+def read_zones(source: Source, longitude: float | None, options: ReadOptions) -> ZoneFile:
     """Read a file's zones. `longitude` is the depot's, or None if the stops are in x and y."""
     if source.size > MOST_BYTES:
         raise source.error(None, f"it is past the limit of {MOST_BYTES // 10**6} MB for zones")
@@ -25,10 +27,11 @@ def read_zones(source: Source, longitude: float | None) -> Zones:
         raise source.error(
             None, "no-fly zones must be GeoJSON, ED-269, ED-318, Esri's JSON, KML or KMZ"
         )
+    options.revised |= collector.revised
     return collector.zones()
 
 
-def zones_of(source: Source, polygons: Iterable[Any], longitude: float | None) -> Zones:
+def zones_of(source: Source, polygons: Iterable[Any], longitude: float | None) -> ZoneFile:
     """Check polygons that a program gave, as lists of rings. `source` names them in errors."""
     collector = Collector(source, longitude)
     for number, rings in enumerate(polygons, 1):
@@ -40,6 +43,8 @@ def _read_json(collector: Collector, document: Any) -> None:
     if isinstance(document, dict):
         if document.get("error"):
             raise collector.error(f"it is a service's error: {str(document['error'])[:200]}")
+        about = (document, document.get("properties"), document.get("metadata"))
+        collector.note_validity(ended_on(entries_of(*about)))
         if sign := _sign_of_more(document):
             collector.warn(
                 f"{collector.name} says that it was cut short ({sign}), so flights may enter "

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 from gpu_brkga.model.problem.units import METRES
@@ -13,8 +14,13 @@ from gpu_brkga.text import printable
 _NAMES = ("name", "title", "identifier", "ident", "id")
 _RESTRICTIONS = ("restriction", "type")  # ED-269's, and ED-318's
 _FLOORS = ("lowerlimit", "lower", "lowerval", "lowerceiling", "floor", "minaltitude")
-_UNITS = ("uomdimensions", "uom", "loweruom", "unit")
+_UNITS = ("loweruom", "lowerunit", "uomdimensions", "uom", "unit")
+# A longer unit is that of a radius.
+_HEIGHT_UNITS = {unit: metres for unit, metres in METRES.items() if metres <= 1}
+_ENDS = re.compile(r"valid(to|until|till|end)|expir(es|y|ation)(date|time)?|end(date)?(time)?")
 _REFERENCES = ("lowerverticalreference", "lowerreference", "lowercode", "referencedatum")
+_PERIODS = ("applicability", "limitedapplicability")
+_NEVER = datetime(9000, 1, 1, tzinfo=UTC)
 _GROUND = ("agl", "gnd", "sfc", "ground", "surface")
 _UNRESTRICTED = ("norestriction", "norestrictions", "unrestricted")
 _PERMITTED_BY = {
@@ -28,10 +34,12 @@ def terms_of(place: str, *attributes: Any) -> Terms:
     """Return a zone's terms. `place` is its name if it has none. Later attributes come first."""
     entries = entries_of(*attributes)
     name = _name_in(entries)
-    restriction = _plain(_first(entries, _RESTRICTIONS))
+    restriction = plain(_first(entries, _RESTRICTIONS))
     floor, doubt = _floor_in(entries)
     doubts = [doubt, _PERMITTED_BY.get(restriction)]
-    if _is_part_time(entries):
+    if ended := ended_on(entries):
+        doubts.append(f"ended on {ended}, so its file may be out of date")
+    elif _is_part_time(entries):
         doubts.append("applies only at certain times")
     label = f"{name!r} ({place})" if name else place
     return Terms(label, restriction in _UNRESTRICTED, floor, tuple(filter(None, doubts)))
@@ -40,7 +48,7 @@ def terms_of(place: str, *attributes: Any) -> Terms:
 def entries_of(*attributes: Any) -> dict[str, Any]:
     """Merge those of the attributes that are mappings, by plain titles and without empty values."""
     return {
-        _plain(title): value
+        plain(title): value
         for mapping in attributes
         if isinstance(mapping, Mapping)
         for title, value in mapping.items()
@@ -48,7 +56,28 @@ def entries_of(*attributes: Any) -> dict[str, Any]:
     }
 
 
-def _plain(text: Any) -> str:
+def ended_on(entries: Mapping[str, Any]) -> str:
+    """Return the day on which a zone or a file lost its validity, or "" if it has not."""
+    periods = _first(entries, _PERIODS)
+    last_days = []
+    for period in [*map(entries_of, periods)] if isinstance(periods, list) else [entries]:
+        ends = [_moment(value) for title, value in period.items() if _ENDS.fullmatch(title)]
+        last_days.append(min(ends, default=_NEVER))
+    last = max(last_days, default=_NEVER)
+    return last.date().isoformat() if last < datetime.now(UTC) else ""
+
+
+def _moment(value: Any) -> datetime:
+    """Read an ISO 8601 time. A date alone lasts until its end."""
+    text = str(value).strip()
+    try:
+        moment = datetime.fromisoformat(f"{text}T23:59:59" if len(text) == 10 else text)
+    except ValueError:
+        return _NEVER
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def plain(text: Any) -> str:
     return re.sub(r"[\W_]", "", str(text)[:100]).lower()
 
 
@@ -75,10 +104,10 @@ def _floor_in(entries: Mapping[str, Any]) -> tuple[float, str]:
         allowed = 0 < _number(entries.get("ceiling")) < math.inf
         return 0.0, "has a ceiling, below which flight may be allowed" if allowed else ""
     height = _number(floor)
-    if height <= 0 or _plain(floor) in _GROUND:
+    if height <= 0 or plain(floor) in _GROUND:
         return 0.0, ""
-    unit = METRES.get(_plain(_first(entries, _UNITS)))
-    if height < math.inf and unit and _plain(_first(entries, _REFERENCES)) in _GROUND:
+    unit = _HEIGHT_UNITS.get(plain(_first(entries, _UNITS)))
+    if height < math.inf and unit and plain(_first(entries, _REFERENCES)) in _GROUND:
         return height * unit, ""
     return 0.0, "has a lower limit, which is not given in metres or feet above the ground"
 
@@ -91,7 +120,7 @@ def _number(value: Any) -> float:
 
 
 def _is_part_time(entries: Mapping[str, Any]) -> bool:
-    periods = _first(entries, ("applicability", "limitedapplicability"))
+    periods = _first(entries, _PERIODS)
     return isinstance(periods, list) and any(
-        _plain(entries_of(period).get("permanent")) != "yes" for period in periods
+        plain(entries_of(period).get("permanent")) != "yes" for period in periods
     )

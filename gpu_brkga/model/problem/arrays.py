@@ -18,6 +18,21 @@ def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 
 
+def is_series(value: object) -> bool:
+    return hasattr(value, "index") and hasattr(value, "to_numpy") and not is_frame(value)
+
+
+def is_blank(value: object) -> bool:
+    """Whether it is None, NaN, or pandas' NA or NaT."""
+    if isinstance(value, float | np.floating):
+        return bool(value != value)
+    return (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (isinstance(value, np.datetime64 | np.timedelta64) and bool(np.isnat(value)))
+    )
+
+
 def index_of(frame: Any) -> list[str] | None:
     """Return a frame's labels for its rows, unless they only count them."""
     index = getattr(frame, "index", None)
@@ -63,7 +78,7 @@ def as_floats(
         gaps = is_frame(values) or holds_timedeltas(array)
         if array.dtype.kind == "m":
             floats = np.array(array / np.timedelta64(1, "s"))
-        elif array.dtype == object and gaps:
+        elif array.dtype == object:
             floats = np.array([_as_float(value) for value in array.flat]).reshape(array.shape)
         else:
             floats = np.array(array, dtype=np.float64)
@@ -81,7 +96,7 @@ def as_floats(
 
 
 def _as_float(value: Any) -> float:
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+    if is_blank(value):
         return math.nan
     seconds = seconds_in(value)
     return float(value) if seconds is None else seconds

@@ -7,9 +7,15 @@ import numpy as np
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.model.problem.clock import Windows
+from gpu_brkga.model.problem.drone import DroneSpec
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.rules import PAPER_DRONE_SPEED, PAPER_TRUCK_SPEED
-from gpu_brkga.model.problem.stops import Amounts, StopAttribute, Stops, access_codes
+from gpu_brkga.model.problem.rules import (
+    PAPER_DRONE_SPEED,
+    PAPER_PAYLOAD,
+    PAPER_RULES,
+    PAPER_TRUCK_SPEED,
+)
+from gpu_brkga.model.problem.stops import Amounts, StopAttribute, Stops, access_codes, cleared_by
 from gpu_brkga.model.problem.travel import (
     METRICS,
     CoordinateTimes,
@@ -19,13 +25,14 @@ from gpu_brkga.model.problem.travel import (
     Travel,
     require_size,
 )
+from gpu_brkga.model.problem.units import SI
 from gpu_brkga.model.problem.vehicles import VehicleSpec
 
 
 def assemble(
     truck: Times,
     drone: Times | None,
-    access: Sequence[str] | None = None,
+    access: Sequence[str | None] | None = None,
     labels: Sequence[object] | None = None,
     *,
     coordinates: Floats | None = None,
@@ -40,9 +47,19 @@ def assemble(
     if len(names) != nodes:
         raise InputError(f"labels has {len(names)} entries, but there are {nodes} nodes")
     codes = access_codes(access, nodes)
-    stops = Stops(names, codes, coordinates, geographic, windows, amounts or {})
+    stops = Stops(
+        names, codes, coordinates, geographic, windows, amounts or {}, cleared_by(access, nodes)
+    )
     fields.setdefault("base_vehicle", VehicleSpec(drones=1 if drone else 0))
     return InstanceData(stops, Travel(truck), Travel(drone), **fields)
+
+
+# The rules, the units and the drone of a stop list.
+PAPER_DEFAULTS: dict[str, Any] = {
+    "base_rules": PAPER_RULES,
+    "units": SI,
+    "drone_spec": DroneSpec(usual_payload=PAPER_PAYLOAD),
+}
 
 
 def paper_times(points: Floats | None, geographic: bool, count: int) -> tuple[Times, Times | None]:

@@ -10,7 +10,6 @@ import numpy as np
 
 from gpu_brkga.model.problem.features import attributes_in_use
 from gpu_brkga.model.problem.instance import Data, InstanceData, with_drones
-from gpu_brkga.model.problem.origin import as_warning, listed
 from gpu_brkga.model.problem.stops import MIXED_ATTRIBUTES, PRIORITY, PRIZE
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.model.problem.vehicles import Fleet, VehicleSpec
@@ -30,52 +29,6 @@ def with_earlier_zones(instance: Data) -> Data | None:
     if zones and (instance.zone_margin or len(zones.binding(0.0)) < len(zones.areas)):
         return replace(instance, zones=replace(zones, as_first_released=True))
     return None
-
-
-def later_columns(instance: InstanceData) -> list[str]:
-    """List the options that leave out what version 0.1.0 did not read of the instance's file."""
-    stops, table = instance.stops, instance.table
-    roles = [one.role for one in MIXED_ATTRIBUTES if stops.given(one).title]
-    roles += ["needs"] if stops.needs_title else []
-    roles += [] if stops.collected is None else ["type"]
-    options = [f"`column={[f'{role}=none' for role in roles]}`"] if roles else []
-    return [*options, "`trucks=1`"] if table and not table.from_option else options
-
-
-def without_later_columns(instance: Data) -> Data:
-    """Return the instance as those options would leave it."""
-    stops, table = instance.stops, instance.vehicle_table
-    amounts = {
-        attribute: given
-        for attribute, given in stops.amounts.items()
-        if not (attribute in MIXED_ATTRIBUTES and given.title)
-    }
-    needs = () if stops.needs_title else stops.needs
-    stops = replace(stops, amounts=amounts, needs=needs, needs_title="", collected=None)
-    return replace(
-        instance, stops=stops, vehicle_table=table if table and table.from_option else None
-    )
-
-
-def earlier_reading(instance: Data) -> Data | None:
-    """Return the instance as version 0.1.0 read it, if that may differ."""
-    earlier = with_earlier_zones(instance)
-    if options := later_columns(instance):
-        warning = as_warning(
-            "the stored file was made without some of the instance's columns or its vehicles, so "
-            f"they are left out, as by {listed(options)}"
-        )
-        earlier = without_later_columns(earlier or instance)
-        earlier = replace(earlier, origin=replace(earlier.origin, remarks=(warning,)))
-    return earlier
-
-
-def as_fingerprinted(instance: Data, digest: object) -> Data:
-    """Return the instance's earlier reading if only that has the digest, and else the instance."""
-    earlier = earlier_reading(instance)
-    if earlier and fingerprint(instance) != digest and fingerprint(earlier) == digest:
-        return earlier
-    return instance
 
 
 def earlier_fingerprints(instance: InstanceData) -> Iterator[str]:
@@ -129,7 +82,7 @@ def _of_mixed_fleets(instance: InstanceData) -> Iterator[Any]:
     if instance.optional.any():
         yield from (named(PRIZE.keyword), instance.has_prize, instance.optional)
     if instance.needed_skills:
-        yield from (named(instance.needed_skills), instance.needs)
+        yield from (named(list(instance.needed_skills)), instance.needs)
     first, *others = instance.vehicle_types
     plain = VehicleSpec(1, first.drones, first.capacity, first.end, first.cost)
     if others or first.kind != plain:

@@ -115,6 +115,7 @@ class DroneSpec:
     launch_time: float | None = None
     recovery_time: float | None = None
     payload: float | None = None
+    usual_payload: float | None = None  # the format's own in kilograms, for a drone with none
     cost: float = 0.1  # for a unit of flying time
     service_time: float | None = None  # the format's own, for stops that give none
     profile: DroneProfile | None = None

@@ -1,9 +1,10 @@
 """One routing problem: the values that were given, and all that follows from them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from gpu_brkga.model.problem.clock import Windows, clock_text
 from gpu_brkga.model.problem.drone import DroneProfile, DroneSpec
 from gpu_brkga.model.problem.origin import Origin
 from gpu_brkga.model.problem.rules import Rules
+from gpu_brkga.model.problem.skills import Needs, Restriction, codes_for, equipped, resolved
 from gpu_brkga.model.problem.stops import (
     DRONE_SERVICE,
     PICKUP,
@@ -57,6 +59,9 @@ class InstanceData:
     base_vehicle: VehicleSpec = field(default_factory=VehicleSpec)  # the format's own
     vehicle_options: VehicleRow = field(default_factory=VehicleRow)
     vehicle_table: VehicleTable | None = None
+    restrictions: tuple[Restriction, ...] = ()  # between the stops' columns and that table
+    # By keyword: the seconds that a cost was given for, if it named a unit of time.
+    rate_units: Mapping[str, float | None] = field(default_factory=dict)
     grounded: bool = False  # whether no vehicle has a drone, whatever a table says
     allow_unserved: bool = False
     drone_spec: DroneSpec = field(default_factory=DroneSpec)
@@ -147,10 +152,11 @@ class InstanceData:
     def vehicle_types(self) -> tuple[VehicleSpec, ...]:
         """The type of each row of the table, or else the one that the options give."""
         usual, table = self.vehicle_options.over(self.base_vehicle), self.table
-        if table is None or table.error:
+        if table is None or not table.rows:
             return (usual,)
         hours = table.hours and self._from_start(table.hours)
         types = table.types(usual, self.vehicle_options.end is not None, hours)
+        types = equipped(types, self.restrictions)
         return tuple(replace(one, drones=0) for one in types) if self.grounded else types
 
     @cached_property
@@ -160,10 +166,10 @@ class InstanceData:
 
     @cached_property
     def depots(self) -> list[int]:
-        """Node 0 and every other node where a vehicle starts or ends, in order."""
-        return sorted(
-            {0, *(node or 0 for one in self.vehicle_types for node in (one.start, one.end))}
-        )
+        """Node 0, every other node where a vehicle starts or ends, and any from a sheet of depots,
+        in order."""
+        ends = (node or 0 for one in self.vehicle_types for node in (one.start, one.end))
+        return sorted({0, *ends, *self.stops.depots})
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -267,39 +273,63 @@ class InstanceData:
         return optional
 
     @cached_property
-    def needed_skills(self) -> list[str]:
-        """The skills that any stop needs, in order."""
-        return sorted(frozenset().union(*set(self.stops.needs[1:])))
+    def stop_needs(self) -> Needs:
+        """The skills that each node needs, with those that stand for the restrictions."""
+        rows = self.table.rows if self.table else ()
+        listed = frozenset[str]().union(*(row.skills or () for row in rows))
+        return resolved(self.stops.needs, listed, self.restrictions)
+
+    @cached_property
+    def needed_skills(self) -> dict[str, int]:
+        """The skills that any stop needs, in order, each with the bits that stand for it."""
+        needed = sorted(frozenset[str]().union(*set(self.stop_needs[1:])))
+        return codes_for(needed, self.restrictions)
 
     def skill_bits(self, skills: Iterable[str]) -> int:
-        """Return a bit for each of these skills that is among the `needed_skills`."""
-        return sum(1 << bit for bit, skill in enumerate(self.needed_skills) if skill in skills)
+        """Return the bits of those of these skills that are among the `needed_skills`."""
+        return reduce(or_, (self.needed_skills.get(skill, 0) for skill in skills), 0)
 
     @cached_property
     def needs(self) -> NDArray[np.int64]:
         """The `skill_bits` of each node's needs."""
-        bits = {needs: self.skill_bits(needs) for needs in set(self.stops.needs)}
-        return np.array([bits[needs] for needs in self.stops.needs] or [0] * len(self.labels))
+        bits = {needs: self.skill_bits(needs) for needs in set(self.stop_needs)}
+        return np.array([bits[needs] for needs in self.stop_needs] or [0] * len(self.labels))
 
     @property
     def weight_limits(self) -> list[str]:
         """The keywords of the options in force that limit weights."""
         limits = {
             "capacity": any(vehicle.capacity < math.inf for vehicle in self.vehicle_types),
-            "max_payload": self.drone_spec.payload is not None,
+            "max_payload": self.drone_spec.payload not in (None, math.inf),
             "drone_profile": self.drone_spec.profile is not None,
         }
         return [keyword for keyword, in_force in limits.items() if in_force]
 
+    @property
+    def usual_payload(self) -> float | None:
+        """The format's own payload in kilograms, if there is a drone with no other, and the stops
+        have weights that are masses."""
+        spec, given = self.drone_spec, [self.stops.given(one) for one in (WEIGHT, PICKUP)]
+        are_masses = any(
+            one.from_option or (self.units.weight and (one.errors or one.values is not None))
+            for one in given
+        )
+        has_none = spec.payload is None and spec.profile is None and self._straight_flights
+        return spec.usual_payload if are_masses and has_none else None
+
     @cached_property
     def too_heavy(self) -> NDArray[np.bool_]:
-        """Whether each node's parcel or pickup is over an option's payload, or the profile's."""
+        """Whether each node's parcel or pickup is over an option's payload, or the profile's, or
+        else the usual one."""
         payload, profile = self.drone_spec.payload, self.drone_spec.profile
         heavier = np.maximum(self.amounts(WEIGHT), self.amounts(PICKUP))
         heavy = heavier > (math.inf if payload is None else payload * (1 + 1e-12))
         if profile:
             # Murray and Raj's pounds must not be too heavy for the same payload in kilograms.
             heavy |= heavier * (self.units.weight or 1) > profile.payload * (1 + 1e-6)
+        if self.usual_payload and self.stops.cleared is not None:
+            over = heavier * (self.units.weight or 1) > self.usual_payload * (1 + 1e-6)
+            heavy |= over & ~self.stops.cleared
         return heavy
 
     @cached_property

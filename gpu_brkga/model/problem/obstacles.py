@@ -77,9 +77,13 @@ def obstacles_of(
     """Return those of the areas, with their margin, that a shortest flight could meet."""
     copies = [(area, rings) for area in areas for rings in plane.copies_of(area.rings)]
     # Most of a country's zones are far away, and need not be repaired or joined.
-    boxes = [shapely.box(*_bounds_of(rings)) for _, rings in copies]
+    boxes = [shapely.box(*_bounds_of(rings, 2 * area.slack)) for area, rings in copies]
     copies = list(compress(copies, _reachable(np.array(boxes, dtype=object), stops, 4 * margin)))
     shapes = [_shape_of(rings, f"{zones.name}: {area.terms.name}") for area, rings in copies]
+    shapes = [
+        shape.buffer(area.slack, join_style="mitre", mitre_limit=_MITRE) if area.slack else shape
+        for (area, _), shape in zip(copies, shapes, strict=True)
+    ]
     whole = shapely.union_all(shapes)
     wide = _with_margin(whole, margin, zones.as_first_released) if margin else whole
     walls = margins = _in_the_way(wide, stops)
@@ -98,9 +102,9 @@ def obstacles_of(
     return Obstacles(walls, drawn, margins, near, tolerance)
 
 
-def _bounds_of(rings: Rings) -> Floats:
+def _bounds_of(rings: Rings, room: float) -> Floats:
     points = np.vstack(rings)
-    return np.append(points.min(axis=0), points.max(axis=0))
+    return np.append(points.min(axis=0) - room, points.max(axis=0) + room)
 
 
 def _shape_of(rings: Rings, name: str) -> Any:

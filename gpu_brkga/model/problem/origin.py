@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from gpu_brkga.errors import InputError
 
@@ -21,6 +22,21 @@ def listed(things: Sequence[object], most: int = 5) -> str:
     return ", ".join(map(str, things[:most])) + more
 
 
+class UnreadColumn(NamedTuple):
+    """A column that has no role. Beside another table, it may yet restrict who serves a stop."""
+
+    title: str
+    doubt: str = ""  # how a warning names it, if it may change the problem
+    cells: Sequence[str] = ()  # by node or by vehicle, unless it has too many different ones
+
+
+class Columns(NamedTuple):
+    """What became of a table's columns."""
+
+    used: tuple[str, ...] = ()  # such as "'Mass' as weight in kg"
+    unread: tuple[UnreadColumn, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Origin:
     """Where an instance came from. Its lists are by node, and empty if the file has none."""
@@ -31,6 +47,13 @@ class Origin:
     row_word: str = "row"
     file_order: Sequence[int] = ()  # each node's place among the file's stops
     marked_depots: Sequence[int] = ()  # the nodes that the file calls depots
+    depot_ids: Sequence[str] = ()  # those of a sheet of depots, which orders may have too
+    frame_index: Sequence[str] = ()  # a data frame's own labels
+    columns: Columns | None = None
+    # What version 0.2.0 read otherwise: the values of `column=` that undo it, and whether there is
+    # more than that. See `api/earlier.py`.
+    later_columns: tuple[str, ...] = ()
+    revised: bool = False
     # Besides its label, the ways to name a stop: by what they are, such as "id". They may repeat.
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Columns of no known role that tell the stops apart, by title.

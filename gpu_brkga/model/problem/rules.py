@@ -108,3 +108,4 @@ class Rules:
 PAPER_TRUCK_SPEED = 15.6464 * 0.8
 PAPER_DRONE_SPEED = 22.352 * 0.8
 PAPER_RULES = Rules("ponza", launch_time=40.0, recovery_time=30.0, endurance=1440.0)
+PAPER_PAYLOAD = 2.3  # kilograms

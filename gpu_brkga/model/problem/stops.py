@@ -1,7 +1,5 @@
 """The stops of an instance as they were given, and the table of what a stop may ask for."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -129,12 +127,12 @@ class Load(NamedTuple):
 class Amounts:
     """One attribute's values by node, in the instance's unit. NaN stands for a blank.
 
-    The error and the warnings of a stop list's column count only if the run uses the attribute.
+    The errors and the warnings of a stop list's column count only if the run uses the attribute.
     """
 
     values: Floats | None = None
     title: str = ""  # of the column
-    error: str = ""
+    errors: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     from_option: bool = False  # rather than from the stops themselves
 
@@ -149,7 +147,11 @@ class Stops:
     geographic: bool = False
     windows: Windows | None = None
     amounts: Mapping[StopAttribute, Amounts] = field(default_factory=dict)
-    needs: tuple[frozenset[str], ...] = ()  # skills, unless no stop needs any
+    # The stops whose access says that they may fly, rather than saying nothing.
+    cleared: NDArray[np.bool_] | None = None
+    flight_errors: tuple[str, ...] = ()  # in a column that counts only if there is a drone
+    depots: tuple[int, ...] = ()  # those that are no customers, even if no vehicle uses them
+    needs: tuple[frozenset[str], ...] = ()  # phrases, unless no stop needs any
     needs_title: str = ""  # of their column, if they are from one
     # The stops of type pickup, whose weight and volume are collected. None if there are none.
     collected: NDArray[np.bool_] | None = None
@@ -158,9 +160,9 @@ class Stops:
         return self.amounts.get(attribute) or Amounts()
 
 
-def access_codes(access: Sequence[str] | None, nodes: int) -> NDArray[np.uint8]:
+def access_codes(access: Sequence[str | None] | None, nodes: int) -> NDArray[np.uint8]:
     """Check each node's access, and return its index in ACCESS. The depot's may be left out."""
-    kinds = ["any"] * nodes if access is None else list(access)
+    kinds = ["any"] * nodes if access is None else [kind or "any" for kind in access]
     if len(kinds) == nodes - 1:
         kinds.insert(0, "truck")
     if len(kinds) != nodes:
@@ -172,12 +174,10 @@ def access_codes(access: Sequence[str] | None, nodes: int) -> NDArray[np.uint8]:
     return np.array([TRUCK_ONLY, *map(ACCESS.index, kinds[1:])], dtype=np.uint8)
 
 
-def skills_in(text: str) -> frozenset[str]:
-    """Return the words of a cell such as "Cold, tail-lift", in lower case."""
-    words = re.findall(r"[^\s,;|/+&'\"\[\](){}]+", unicodedata.normalize("NFC", text).casefold())
-    if words in (["none"], ["no"], ["n", "a"], ["na"], ["null"]):
-        return frozenset()
-    return frozenset(word for word in words if word.strip("-\u2013."))
+def cleared_by(access: Sequence[str | None] | None, nodes: int) -> NDArray[np.bool_]:
+    """Return which nodes' access, as `access_codes` takes it, says that they may fly."""
+    said = [kind in ("any", "drone") for kind in (() if access is None else access)]
+    return np.array([False] * (nodes - len(said)) + said)
 
 
 def stop_called(

@@ -23,11 +23,11 @@ METRES = {
     **dict.fromkeys(("ft", "feet"), 0.3048),
 }
 KILOGRAMS = {
-    **dict.fromkeys(("kg", "kgs", "kilograms"), 1.0),
-    **dict.fromkeys(("g", "grams"), 0.001),
-    **dict.fromkeys(("lb", "lbs", "pounds"), 0.45359237),
-    "oz": 0.45359237 / 16,
-    **dict.fromkeys(("t", "tonnes"), 1000.0),
+    **dict.fromkeys(("kg", "kgs", "kilo", "kilos", "kilogram", "kilograms"), 1.0),
+    **dict.fromkeys(("g", "gr", "gram", "grams"), 0.001),
+    **dict.fromkeys(("lb", "lbs", "pound", "pounds"), 0.45359237),
+    **dict.fromkeys(("oz", "ounces"), 0.45359237 / 16),
+    **dict.fromkeys(("t", "tonne", "tonnes"), 1000.0),
 }
 METRES_A_SECOND = {
     "m/s": 1.0,
@@ -37,8 +37,10 @@ METRES_A_SECOND = {
 }
 CUBIC_METRES = {
     **dict.fromkeys(("m3", "cbm", "cubic metres", "cubic meters"), 1.0),
-    **dict.fromkeys(("l", "litres", "liters", "dm3"), 0.001),
-    **dict.fromkeys(("ft3", "cuft", "cu ft", "cubic feet"), 0.3048**3),
+    **dict.fromkeys(("l", "litres", "liters", "litre", "liter", "dm3"), 0.001),
+    **dict.fromkeys(("cm3", "cc", "ml"), 1e-6),
+    **dict.fromkeys(("in3", "cu in", "cubic inches"), 0.0254**3),
+    **dict.fromkeys(("ft3", "cuft", "cft", "cu ft", "cubic feet"), 0.3048**3),
 }
 UNITS_OF = {"duration": SECONDS, "weight": KILOGRAMS}
 
@@ -58,6 +60,12 @@ def convert(quantity: Quantity, what: str, units: Mapping[str, float], own: floa
     if own is None:
         raise InputError(f"{what}: this instance has no units, so give a bare number")
     return float(match[1]) * units[match[2]] / own
+
+
+def split_rate(text: str) -> tuple[str, str]:
+    """Return what stands before and after the stroke of such as "36/h" or "36 per hour"."""
+    amount, *per = re.split(r"(?i)/|\bper\b", text, maxsplit=1)
+    return amount.strip(), "".join(per).strip().lower()
 
 
 def symbol_of(size: float | None, units: Mapping[str, float]) -> str:
@@ -98,6 +106,18 @@ class Units:
     def weight_of(self, quantity: Quantity, what: str) -> float:
         """Return a weight in the instance's unit, which beside metres and seconds is kilograms."""
         return convert(quantity, what, KILOGRAMS, self.weight or (1.0 if self == SI else None))
+
+    def duration_text(self, time: float) -> str:
+        if time == math.inf:
+            return "unlimited"
+        return everyday(time * self.time) if self.time else f"{time:g}"
+
+    def rate_text(self, rate: float, seconds: float | None) -> str:
+        """Return a cost for the instance's unit of time as one for that many seconds: "36/h"."""
+        if self.time is None:
+            return f"{rate:g}"
+        seconds = seconds or self.time
+        return f"{rate * seconds / self.time:g}/{symbol_of(seconds, SECONDS)}"
 
     def volume_of(self, amount: float, unit: str) -> float | None:
         """Return a volume in the instance's unit, or None if the two units do not compare."""

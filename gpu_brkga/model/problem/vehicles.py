@@ -1,11 +1,12 @@
 """The vehicle types of an instance, as given and in full, and their summary for plan files."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gpu_brkga.model.problem.clock import Windows
+from gpu_brkga.model.problem.origin import Columns
 
 OBJECTIVES = ("makespan", "cost")
 MOST_DRONES = 8
@@ -58,7 +59,7 @@ class VehicleRow:
     def over(self, usual: VehicleSpec) -> VehicleSpec:
         """Return the type that has the usual figures in place of the blanks."""
         given: dict[str, Any] = {
-            field: value for field, value in vars(self).items() if value is not None
+            name: value for name, value in vars(self).items() if value is not None
         }
         if self.end == ANYWHERE or self.station:
             given["end"] = None
@@ -67,14 +68,17 @@ class VehicleRow:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VehicleTable:
-    """A table of vehicle types. Its error and its remarks count only if the run uses it."""
+    """A table of vehicle types. Its errors and its remarks count only if the run uses it."""
 
     rows: tuple[VehicleRow, ...]
     source: str  # as messages name it
     hours: Windows | None = None  # for each row, after an open one that stands for the depot
     from_option: bool = False  # rather than from the instance's own file
     remarks: tuple[str, ...] = ()
-    error: str = ""
+    columns: Columns | None = None
+    # By the role of a column, which a run may not need; or under "", if they are the whole table's.
+    errors: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    rate_unit: float | None = None  # the seconds that its costs are for, if it says
 
     def types(
         self, usual: VehicleSpec, common_end: bool, hours: Windows | None

@@ -1,6 +1,7 @@
 """No-fly zones as they were given, and which of them bind a drone."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpu_brkga.model.problem.travel import Floats
@@ -26,19 +27,38 @@ class Area(NamedTuple):
 
     rings: Rings
     terms: Terms
+    slack: float = 0.0  # the metres by which the true outline may lie outside this one
+
+
+class ZoneFile(NamedTuple):
+    name: str
+    areas: list[Area]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Zones:
-    """The zones of one file."""
+    """The zones of one or more files."""
 
-    areas: list[Area]
-    name: str
-    warnings: tuple[str, ...] = ()
-    # Version 0.1.0 let every zone bind, and gave margins longer corners. See `earlier_reading`.
+    files: tuple[ZoneFile, ...]
+    # Version 0.1.0 let every zone bind, and gave margins longer corners. See `api/earlier.py`.
     as_first_released: bool = False
     # They take seconds to work out, so copies of an instance share them.
     airspaces: dict[tuple[float, int, bool], Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return " and ".join(file.name for file in self.files)
+
+    @cached_property
+    def areas(self) -> list[Area]:
+        if len(self.files) == 1:
+            return self.files[0].areas
+        return [
+            area._replace(terms=area.terms._replace(name=f"{area.terms.name} of {file.name}"))
+            for file in self.files
+            for area in file.areas
+        ]
 
     def binding(self, altitude: float | None) -> list[Area]:
         return [area for area in self.areas if self.as_first_released or area.terms.bind(altitude)]

@@ -10,7 +10,7 @@ from gpu_brkga.model.solution.schedule import schedule_of
 from gpu_brkga.model.validation.feasibility import PARTIAL_PLAN
 
 _CAUSES = {
-    "window": "would be late: the windows are too tight for this fleet",
+    "window": "would be late: the windows may be too tight for this fleet",
     "shift": "would not fit in the shift: try a longer `shift=`",
     "capacity": "would not fit in a truck: try a greater `capacity=`",
     "volume": "would not fit in a truck: try a greater `volume=`",
@@ -18,7 +18,7 @@ _CAUSES = {
     "endurance": "would outlast the drone's battery: see `endurance=`",
     "roads": "would need a road that does not exist",
     "flight": "would need a flight that cannot be made",
-    "left out": "would not fit anywhere: no drone is free to reach them",
+    "left out": "would not fit anywhere: perhaps no drone is free to reach them",
 }
 
 
@@ -36,7 +36,9 @@ def explain_infeasibility(instance: InstanceData, routes: list[Route]) -> str:
         reasons["shift"] = f"would not fit in the day, since {end_of_day(instance)}"
     if instance.table:
         reasons |= dict.fromkeys(("capacity", "volume"), "would overload a vehicle")
-        reasons["left out"] = "would not fit anywhere: no vehicle that could serve them is free"
+        reasons["left out"] = (
+            "would not fit anywhere: perhaps no vehicle that could serve them is free"
+        )
     causes = [
         f"{listed([describe(instance, node) for node in nodes], 8)} {reasons[rule]}"
         for rule, nodes in found.items()

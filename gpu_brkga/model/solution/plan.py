@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from copy import copy
-from dataclasses import Field, dataclass, field, make_dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 from gpu_brkga.errors import InputError
 from gpu_brkga.text import counted
@@ -74,12 +72,15 @@ class Plan:
         The routes of any fleet. They take the place of `truck_route` and `sorties`.
     unserved
         The optional customers that no route serves.
+    solved_for
+        The digest of the instance, if the plan is from a file that records it.
     """
 
     routes: list[Route]
     makespan: float = math.nan
     cost: float = field(default=math.nan, compare=False)
-    _tasks_implied = _names_vehicles = False
+    unserved: list[int] = field(default_factory=list)
+    solved_for: str = field(default="", compare=False)
 
     def __init__(
         self,
@@ -90,15 +91,17 @@ class Plan:
         *,
         routes: Iterable[Route] | None = None,
         unserved: Iterable[int] | None = None,
+        solved_for: str = "",
     ) -> None:
         if routes is None:
             if truck_route is None:
                 raise InputError("a plan needs a truck_route, or routes")
             routes = [route_with_implied_tasks(truck_route, [] if sorties is None else sorties)]
-            vars(self).update(_tasks_implied=True)
-        vars(self).update(routes=list(routes), makespan=makespan, cost=cost)
-        if unserved is not None:
-            vars(self).update(_unserved=list(unserved), _names_vehicles=True)
+        elif truck_route is not None or sorties is not None:
+            raise InputError("a plan has a truck_route and sorties, or routes, but not both")
+        unserved = [] if unserved is None else list(unserved)
+        vars(self).update(routes=list(routes), makespan=makespan, cost=cost, unserved=unserved)
+        vars(self).update(solved_for=solved_for)
 
     @staticmethod
     def from_routes(
@@ -116,11 +119,6 @@ class Plan:
         return Plan(makespan=makespan, cost=cost, routes=routes)
 
     @property
-    def unserved(self) -> list[int]:
-        """The optional customers that no route serves, as nodes."""
-        return vars(self).get("_unserved", [])
-
-    @property
     def truck_route(self) -> list[int]:
         """The nodes that the only truck visits. With several trucks, see `routes`."""
         return self._only_route().truck_route
@@ -135,7 +133,7 @@ class Plan:
         """The only truck's customers in order, each flown one negated and after its launch stop."""
         route = self._only_route()
         stops = route.truck_route
-        ends_at_customer = not self._tasks_implied and stops[-1] in route.tasks[-1]
+        ends_at_customer = stops[-1] in route.tasks[-1]
         if len(stops) > 1 and not ends_at_customer:
             stops = stops[:-1]
         flown: dict[int, list[int]] = {}
@@ -157,34 +155,6 @@ class Plan:
         return f"<Plan: {trucks}, {sorties}{left}, {figures}>"
 
 
-class _PlanFields:
-    """Tells `dataclasses.asdict` and `replace` of the arguments that a plan was built from.
-
-    Programs written for version 0.1.0 use them on `truck_route` and `sorties`.
-    """
-
-    def __init__(self) -> None:
-        def fields_of(*fields: Any) -> dict[str, Field[Any]]:
-            return vars(make_dataclass("Plan", [*fields, "makespan", "cost"]))[_FIELDS]
-
-        read_only = [(name, list, field(init=False)) for name in ("truck_route", "sorties")]
-        self._any_fleet = vars(Plan)[_FIELDS]
-        self._mixed_fleet = fields_of("routes", "unserved")
-        self._one_route = fields_of("routes", *read_only)
-        self._one_drone = fields_of("truck_route", "sorties")
-
-    def __get__(self, plan: Plan | None, owner: type) -> dict[str, Field[Any]]:
-        if plan is not None and plan._names_vehicles:
-            return self._mixed_fleet
-        if plan is None or len(plan.routes) > 1:
-            return self._any_fleet
-        return self._one_drone if plan._tasks_implied else self._one_route
-
-
-_FIELDS = "__dataclass_fields__"
-setattr(Plan, _FIELDS, _PlanFields())
-
-
 def route_with_implied_tasks(truck_route: list[int], sorties: list[Sortie]) -> Route:
     """Return the route on which each delivery comes first, and then the sorties' tasks in order."""
     tasks = [[node] if node else [] for node in truck_route]
@@ -193,19 +163,3 @@ def route_with_implied_tasks(truck_route: list[int], sorties: list[Sortie]) -> R
             if 0 <= stop < len(tasks):
                 tasks[stop].append(sortie.customer)
     return Route(truck_route, sorties, tasks)
-
-
-def has_implied_tasks(plan: Plan) -> bool:
-    """Whether it was built from a truck's route and sorties alone, as in a version 1 file."""
-    return plan._tasks_implied
-
-
-def names_vehicles(plan: Plan) -> bool:
-    """Whether it needs a version 3 file, with vehicle numbers and unserved customers."""
-    return plan._names_vehicles or any(route.vehicle != 1 for route in plan.routes)
-
-
-def with_figures(plan: Plan, makespan: float, cost: float) -> Plan:
-    stated = copy(plan)
-    vars(stated).update(makespan=makespan, cost=cost)
-    return stated

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from gpu_brkga.model.problem.rules import BATTERY_TOLERANCE
 from gpu_brkga.model.problem.stops import PRIORITY, Load
 from gpu_brkga.model.problem.travel import Floats
 from gpu_brkga.model.solution.loads import along, tasks_of
-from gpu_brkga.model.solution.plan import Plan, Route, with_figures
+from gpu_brkga.model.solution.plan import Plan, Route
 from gpu_brkga.model.solution.schedule import Schedule, Timeline, schedule_of
 from gpu_brkga.model.solution.structure import breaking, sortie_name, well_formed_routes
 from gpu_brkga.model.validation.consistency import require_consistent
@@ -46,18 +47,11 @@ def verified(instance: InstanceData, plan: Plan) -> Schedule:
 
 def timed(instance: InstanceData, plan: Plan) -> Plan:
     """Return the plan with its true makespan and cost."""
-    return as_replayed(instance, plan, replay(instance, plan))
+    return as_replayed(plan, replay(instance, plan))
 
 
-def as_replayed(instance: InstanceData, plan: Plan, schedule: Schedule) -> Plan:
-    return in_own_form(instance, with_figures(plan, schedule.makespan, schedule.cost))
-
-
-def in_own_form(instance: InstanceData, plan: Plan) -> Plan:
-    """Return the plan in the form of a version 3 file, if its instance needs that."""
-    if not instance.names_vehicles:
-        return plan
-    return Plan(makespan=plan.makespan, cost=plan.cost, routes=plan.routes, unserved=plan.unserved)
+def as_replayed(plan: Plan, schedule: Schedule) -> Plan:
+    return replace(plan, makespan=schedule.makespan, cost=schedule.cost)
 
 
 def as_initial(instance: InstanceData, plan: Plan) -> Plan:
@@ -78,9 +72,18 @@ def shortfall_of(instance: InstanceData, plan: Plan) -> float:
     return math.fsum(instance.amounts(PRIORITY)[nodes]) if nodes else 0.0
 
 
-def rank_of(instance: InstanceData, plan: Plan) -> tuple[float, float]:
-    """Return what the search minimises, first and second."""
-    return shortfall_of(instance, plan), objective_of(instance, plan)
+class Rank(NamedTuple):
+    """What the search minimises, in that order."""
+
+    shortfall: float
+    unserved_at_zero: int  # how many stops of priority 0 are left out
+    objective: float
+
+
+def rank_of(instance: InstanceData, plan: Plan) -> Rank:
+    at_zero = (instance.amounts(PRIORITY) == 0) & ~instance.has_prize
+    left = int(at_zero[plan.unserved].sum())
+    return Rank(shortfall_of(instance, plan), left, objective_of(instance, plan))
 
 
 def replay(instance: InstanceData, plan: Plan) -> Schedule:

@@ -9,7 +9,7 @@ from gpu_brkga.errors import IllegalPlanError
 from gpu_brkga.model.problem.arrays import first_where
 from gpu_brkga.model.problem.instance import InstanceData, describe
 from gpu_brkga.model.problem.stops import DRONE_ONLY, TRUCK_ONLY
-from gpu_brkga.model.solution.plan import Plan, Route, Sortie, has_implied_tasks
+from gpu_brkga.model.solution.plan import Plan, Route, Sortie, route_with_implied_tasks
 from gpu_brkga.model.solution.schedule import vehicle_of
 
 # Makes the error for a rule's name and what broke it.
@@ -52,9 +52,10 @@ def well_formed_routes(instance: InstanceData, plan: Plan) -> list[Route]:
         _check_sorties(instance, route, error)
         # Tasks that follow from the sorties of one drone are in order if those are.
         if (
-            not has_implied_tasks(plan)
-            or instance.rules.row.turn == "last"
+            instance.rules.row.turn == "last"
             or instance.fleet.drones > 1
+            or instance.table
+            or route.tasks != route_with_implied_tasks(route.truck_route, route.sorties).tasks
         ):
             _check_tasks(instance, route, error)
     return routes
@@ -95,7 +96,7 @@ def _customers_of(instance: InstanceData, route: Route, error: Breaking) -> list
         raise error("depot", f"the truck's route must start {where}")
     driven = stops[1 : None if end is None else -1]
     served, nodes = [*driven, *(sortie.customer for sortie in route.sorties)], len(instance.access)
-    depots, needs = set(instance.depots), instance.stops.needs
+    depots, needs = set(instance.depots), instance.stop_needs
     for node in served:
         if not 0 < node < nodes or node in depots:
             raise error("coverage", f"node {node} is not one of the {instance.customers} customers")

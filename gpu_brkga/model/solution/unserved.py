@@ -1,16 +1,16 @@
-"""Says why each of a plan's unserved customers was left."""
+"""Says why each of a plan's unserved customers was left. A reason that is not proved says so."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.stops import PRIORITY, PRIZE
+from gpu_brkga.model.problem.stops import PRIZE
 from gpu_brkga.model.problem.travel import Floats
 from gpu_brkga.model.solution.loads import along
 from gpu_brkga.model.solution.plan import Plan, Route
 from gpu_brkga.model.solution.schedule import vehicle_of
 from gpu_brkga.model.validation.obstacles import has_skills, obstacles
-from gpu_brkga.model.validation.reach import Nodes
+from gpu_brkga.model.validation.reach import Nodes, on_the_road
 
 # Beyond this many pairs of a customer and a leg, detours are not worked out.
 _MOST_PAIRS = 20_000_000
@@ -22,7 +22,6 @@ def reasons_for(instance: InstanceData, plan: Plan) -> dict[int, str]:
     if not len(nodes):
         return {}
     certain, prizes = obstacles(instance, nodes), instance.amounts(PRIZE)
-    priorities = instance.amounts(PRIORITY)
     has_room, detours = np.zeros(len(nodes), bool), np.full(len(nodes), np.inf)
     routes = [*plan.routes, *_unused_routes(instance, plan)]
     legs = sum(len(route.truck_route) for route in routes)
@@ -37,24 +36,34 @@ def reasons_for(instance: InstanceData, plan: Plan) -> dict[int, str]:
             )
     reasons = {}
     for node, room, detour in zip(plan.unserved, has_room, detours.tolist(), strict=True):
-        prize, in_time = prizes[node], "in its window" if _has_window(instance, node) else "left"
+        prize = prizes[node]
         if node in certain:
             reasons[node] = certain[node]
-        elif not instance.has_prize[node] and not priorities[node]:
-            reasons[node] = "its priority is 0"
         elif not room:
-            reasons[node] = "every vehicle that could serve it is full"
+            reasons[node] = "in this plan, every vehicle that could serve it is full"
         elif not instance.has_prize[node]:
-            reasons[node] = f"no vehicle with room for it has time {in_time}"
+            reasons[node] = _guess(instance, node)
         elif prize <= detour < np.inf:
             reasons[node] = f"its prize is {prize:g}, and a detour to it costs {detour:.4g} or more"
         else:
-            reasons[node] = f"its prize of {prize:g} does not pay for making time for it"
+            reasons[node] = f"probably, its prize of {prize:g} does not pay for fitting it in"
     return reasons
 
 
-def _has_window(instance: InstanceData, node: int) -> bool:
-    return bool(instance.hours.opens[node] > 0 or instance.hours.closes[node] < instance.shift)
+def _guess(instance: InstanceData, node: int) -> str:
+    """Return the likely reason for a stop that a vehicle has room for."""
+    if instance.hours.closes[node] < instance.shift:
+        return "probably, no vehicle with room for it has time in its window"
+    closings = (
+        instance.shift,
+        instance.hours.closes.min(),
+        *(kind.closes for kind in instance.vehicle_kinds),
+    )
+    if min(closings) < np.inf:
+        return "probably, no vehicle with room for it has time left"
+    if not on_the_road(instance)[node]:
+        return "probably, no vehicle with room for it has a drone that is free to reach it"
+    return "the search found no place for it, though a vehicle has room: a longer one may"
 
 
 def _unused_routes(instance: InstanceData, plan: Plan) -> list[Route]:

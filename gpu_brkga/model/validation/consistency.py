@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from gpu_brkga.errors import InputError
+import numpy as np
+
+from gpu_brkga.errors import InputError, refusal_for
 from gpu_brkga.model.problem.features import attributes_in_use
 from gpu_brkga.model.problem.instance import InstanceData
-from gpu_brkga.model.problem.stops import DRONE_ONLY, DRONE_SERVICE, Amounts
+from gpu_brkga.model.problem.stops import DRONE_ONLY, DRONE_SERVICE, PICKUP, WEIGHT, Amounts
 from gpu_brkga.model.problem.vehicles import MOST_SKILLS, MOST_TYPES
 
 
@@ -18,44 +20,74 @@ def require_consistent(instance: InstanceData) -> None:
 
 def require_compatible(instance: InstanceData) -> None:
     """Refuse an unreadable column that the options use, or a drone-only stop that they ground."""
-    if instance.table and instance.table.error:
-        raise InputError(instance.table.error)
-    for count, limit, what in (
-        (len(instance.vehicle_kinds), MOST_TYPES, "different vehicle types"),
-        (
-            len(instance.needed_skills),
-            MOST_SKILLS,
-            "different needs (`column='needs=none'` ignores them)",
-        ),
-    ):
-        if count > limit:
-            raise InputError(f"there are {count:,} {what}, and the limit is {limit:,}")
-    for amounts in amounts_in_use(instance):
-        if amounts.error:
-            raise InputError(amounts.error)
+    if errors := list(_errors_in_use(instance)):
+        raise refusal_for(errors)
+    bits = instance.skill_bits(instance.needed_skills).bit_length()
+    if len(instance.vehicle_kinds) > MOST_TYPES:
+        count = len(instance.vehicle_kinds)
+        raise InputError(
+            f"there are {count:,} different vehicle types, and the limit is {MOST_TYPES:,}"
+        )
+    if bits > MOST_SKILLS:
+        raise InputError(
+            f"there are {len(instance.needed_skills):,} different needs ({without_needs(instance)} "
+            f"ignores them), and the limit is {MOST_SKILLS:,}"
+        )
     grounded = (instance.stops.access == DRONE_ONLY) & (instance.access != DRONE_ONLY)
     if grounded.any():
-        node = int(grounded.argmax())
-        cause = "lies in a no-fly zone" + (" or its margin" if instance.zone_margin else "")
-        if instance.too_heavy[node]:
-            cause = "its parcel is over the drone's payload"
-        raise InputError(
-            f"{instance.origin.place(instance.labels, node)} is drone-only, but {cause}"
+        raise refusal_for(
+            _why_grounded(instance, node) for node in np.flatnonzero(grounded).tolist()
         )
+
+
+def without_needs(instance: InstanceData) -> str:
+    """Return the option that lets any vehicle serve any stop."""
+    columns = ["needs=none"] if instance.stops.needs else []
+    columns += [f"ignore={one.title}" for one in instance.restrictions if one.rows]
+    return f"`column={columns[0] if len(columns) == 1 else columns!r}`"
+
+
+def _errors_in_use(instance: InstanceData) -> Iterator[str]:
+    """Yield the errors in those of the columns that the run needs."""
+    for amounts in amounts_in_use(instance):
+        yield from amounts.errors
+    if instance.drone:
+        yield from instance.stops.flight_errors
+    needed = {
+        "capacity": instance.weights is not None,
+        "volume": instance.volumes is not None,
+        "drones": not instance.grounded,
+        **dict.fromkeys(("cost", "fixed_cost"), instance.objective == "cost"),
+    }
+    for role, errors in instance.table.errors.items() if instance.table else ():
+        if needed.get(role, True):
+            yield from errors
+
+
+def _why_grounded(instance: InstanceData, node: int) -> str:
+    cause = "lies in a no-fly zone" + (" or its margin" if instance.zone_margin else "")
+    if instance.too_heavy[node]:
+        cause = "its parcel is over the drone's payload"
+    return f"{instance.origin.place(instance.labels, node)} is drone-only, but {cause}"
 
 
 def amounts_in_use(instance: InstanceData) -> list[Amounts]:
     """List the stop attributes that bear on the plan, as they were given."""
-    return [instance.stops.given(attribute) for attribute in attributes_in_use(instance)]
+    attributes = attributes_in_use(instance) + ([WEIGHT, PICKUP] if instance.usual_payload else [])
+    return [instance.stops.given(attribute) for attribute in attributes]
 
 
 def unmet_needs(instance: InstanceData) -> Iterator[str]:
     """Yield a message for each option that lacks another."""
     drone, usual = instance.drone_spec, instance.vehicle_options.over(instance.base_vehicle)
-    limits = {"capacity": usual.capacity < math.inf, "max_payload": drone.payload is not None}
+    limits = {
+        "capacity": usual.capacity < math.inf,
+        "max_payload": "max_payload" in instance.weight_limits,
+    }
     for keyword, in_force in limits.items():
         if in_force and instance.weights is None:
-            yield f"`{keyword}=` needs weights: give a column, or `column='weight=TITLE'`"
+            other = "" if instance.volumes is None else "; `volume=` limits the stops' volumes"
+            yield f"`{keyword}=` needs weights: give a column, or `column='weight=TITLE'`{other}"
     if usual.volume < math.inf and instance.volumes is None:
         yield "`volume=` needs volumes: give a column, or `column='volume=TITLE'`"
     if instance.zone_margin is not None and instance.zones is None:

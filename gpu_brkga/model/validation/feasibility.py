@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from gpu_brkga.errors import InputError
+from gpu_brkga.errors import SCREENFUL, InputError, refusal_for
 from gpu_brkga.model.problem.instance import InstanceData, describe, end_of_day
 from gpu_brkga.model.problem.stops import Load
-from gpu_brkga.model.validation.consistency import require_consistent
+from gpu_brkga.model.validation.consistency import require_consistent, without_needs
 from gpu_brkga.model.validation.obstacles import obstacles
 from gpu_brkga.model.validation.reach import Nodes, require_roads
 
@@ -22,21 +22,24 @@ def require_feasible(instance: InstanceData) -> None:
         raise InputError(f"{end_of_day(instance)}, before the start: see `start=`")
     required = instance.customer_nodes[~instance.optional[instance.customer_nodes]]
     if found := obstacles(instance, required):
-        raise InputError(_refusal(instance, found))
+        raise refusal_for(_refusals(instance, found))
     for load in instance.loads:
         _require_room(instance, load, required)
 
 
-def _refusal(instance: InstanceData, found: dict[int, str]) -> str:
-    node, origin = min(found), instance.origin
-    place = f", {origin.row_word} {origin.rows[node]}," if origin.rows else ""
-    text = f"{describe(instance, node)}{place} cannot be served: {found[node]}"
-    if found[node].endswith("working hours") and not instance.table:
-        text = f"{text}, as {end_of_day(instance)}"
-    if found[node].startswith("it needs"):
-        text = f"{text} (see `vehicles=`; `column='needs=none'` ignores the needs)"
-    others = f" Nor can {len(found) - 1:,} more." if len(found) > 1 else ""
-    return f"{text}.{others} {PARTIAL_PLAN}"
+def _refusals(instance: InstanceData, found: dict[int, str]) -> list[str]:
+    """Return a line for each of the first customers that cannot be served."""
+    origin, lines = instance.origin, []
+    for node in sorted(found)[:SCREENFUL]:
+        place = f", {origin.row_word} {origin.rows[node]}," if origin.rows else ""
+        text = f"{describe(instance, node)}{place} cannot be served: {found[node]}"
+        if found[node].endswith("working hours") and not instance.table:
+            text = f"{text}, as {end_of_day(instance)}"
+        if found[node].startswith("it needs"):
+            text = f"{text} (see `vehicles=`; {without_needs(instance)} ignores the needs)"
+        lines.append(text)
+    others = f" Nor can {len(found) - len(lines):,} more." if len(found) > len(lines) else ""
+    return [*lines[:-1], f"{lines[-1]}.{others} {PARTIAL_PLAN}"]
 
 
 def _require_room(instance: InstanceData, load: Load, required: Nodes) -> None:

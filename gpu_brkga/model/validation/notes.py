@@ -9,28 +9,28 @@ import numpy as np
 from gpu_brkga.model.problem.clock import clock_text
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import as_warning, is_warning, listed
-from gpu_brkga.model.problem.stops import PICKUP, TRUCK_ONLY, WEIGHT
 from gpu_brkga.model.problem.travel import METRICS, CoordinateTimes, MatrixTimes
-from gpu_brkga.model.problem.units import SI, everyday
+from gpu_brkga.model.problem.units import SI
 from gpu_brkga.model.problem.vehicles import Fleet
+from gpu_brkga.model.validation.column_notes import stop_column_notes
 from gpu_brkga.model.validation.consistency import amounts_in_use, unmet_needs
+from gpu_brkga.model.validation.drone_notes import range_notes, weight_notes
 from gpu_brkga.model.validation.time_warnings import warnings_about
-from gpu_brkga.model.validation.vehicle_notes import vehicle_notes
+from gpu_brkga.model.validation.vehicle_notes import truck_rate_unit, vehicle_notes
 from gpu_brkga.model.validation.zone_notes import zone_notes
 from gpu_brkga.text import counted
 
 _FASTEST_KMH = {"truck": 105, "drone": 160}
 # A stray stop is this many times as far from the middle as the usual one, and this many metres.
 _STRAY_RATIO, _STRAY_METRES = 30, 100_000
-_HEAVIEST_LIKELY_FLOWN = 10  # kilograms
-_PAIRS_AT_ONCE, _MOST_PAIRS = 1 << 16, 1 << 23
 
 
 def notes_for(instance: InstanceData) -> tuple[str, ...]:
     """Return the account of the instance, and then the warnings."""
-    notes = [*instance.origin.remarks, *_times(instance), *zone_notes(instance)]
+    notes = [*instance.origin.remarks, *stop_column_notes(instance)]
+    notes += [*_times(instance), *zone_notes(instance)]
     notes.append(_vehicles(instance))
-    for review in (_fleet, vehicle_notes, _day, _weights, _strays, _speeds, _range):
+    for review in (_fleet, vehicle_notes, _day, weight_notes, _strays, _speeds, range_notes):
         notes += review(instance)
     notes += [warning for amounts in amounts_in_use(instance) for warning in amounts.warnings]
     notes += map(as_warning, unmet_needs(instance))
@@ -45,46 +45,6 @@ def _times(instance: InstanceData) -> Iterator[str]:
             yield from times.remarks
         if times is getattr(instance, f"{vehicle}_travel").table:
             yield from warnings_about(times.matrix, vehicle, straight_lines(instance), place)
-
-
-def _weights(instance: InstanceData) -> Iterator[str]:
-    given, limits, origin = instance.stops.given(WEIGHT), instance.weight_limits, instance.origin
-    has_payload = {"max_payload", "drone_profile"} & set(limits)
-    if given.title and instance.drone and not has_payload and not _access_settles_weights(instance):
-        yield as_warning(
-            f"the weights in {given.title!r} count only with `max_payload=`, so the drone may take "
-            "any parcel: give that, or `column='weight=none'`"
-        )
-    payload, profile = instance.drone_spec.payload, instance.profile
-    if profile and (payload or 0) * (instance.units.weight or 1) > profile.payload:
-        yield as_warning(f"the profile's payload, {profile.payload:g} kg, is below `max_payload=`")
-    if profile and instance.weights is None and given.values is None:
-        yield as_warning(
-            "no stop has a weight, so the drone may take any parcel, and its battery is drained as "
-            "by none: give a column of weights, or `column='weight=TITLE'`"
-        )
-    if not limits or given.values is None:
-        return
-    blank = np.isnan(given.values) & (instance.amounts(PICKUP) == 0)
-    blank[instance.depots] = False
-    if limits == ["max_payload"]:
-        blank &= (instance.stops.access != TRUCK_ONLY) & (instance.drone is not None)
-    if rows := [
-        origin.rows[at] if origin.rows else at for at in np.flatnonzero(blank).tolist() if at
-    ]:
-        place = f"{origin.row_word if origin.rows else 'node'} {listed(rows)}"
-        yield as_warning(
-            f"no weight is given in {place}, so "
-            f"those parcels count as nothing for `{limits[0]}=`: fill in the weights"
-        )
-
-
-def _access_settles_weights(instance: InstanceData) -> bool:
-    """Whether the stops' own access already keeps the heavy parcels on the truck."""
-    flyable = instance.stops.access != TRUCK_ONLY
-    kilograms = np.maximum(instance.kilograms, instance.pickup_kilograms)
-    heaviest = kilograms[flyable].max(initial=0)
-    return heaviest <= _HEAVIEST_LIKELY_FLOWN and bool((kilograms[~flyable] > heaviest).any())
 
 
 def straight_lines(instance: InstanceData) -> CoordinateTimes | None:
@@ -111,9 +71,9 @@ def _vehicles(instance: InstanceData) -> str:
         return f"Truck {pace('truck')}; no drone"
     return (
         f"Truck {pace('truck')}; drone {pace('drone')}, "
-        f"endurance {_duration(instance, rules.endurance)}, "
-        f"launch {_duration(instance, rules.launch_time)}, "
-        f"recovery {_duration(instance, rules.recovery_time)}"
+        f"endurance {instance.units.duration_text(rules.endurance)}, "
+        f"launch {instance.units.duration_text(rules.launch_time)}, "
+        f"recovery {instance.units.duration_text(rules.recovery_time)}"
     )
 
 
@@ -135,9 +95,18 @@ def _fleet(instance: InstanceData) -> Iterator[str]:
         count = "any number" if fleet.trucks == math.inf else f"{fleet.trucks:,}"
         parts = [f"Vehicles: {count}, from {instance.table.source}"]
     if fleet.shift < math.inf:
-        parts.append(f"shift {_duration(instance, fleet.shift)}")
+        parts.append(f"shift {instance.units.duration_text(fleet.shift)}")
     if optional := int(instance.optional.sum()):
         parts.append(counted(optional, "optional stop"))
+    if instance.objective == "cost" and instance.units.time:
+        units, given = instance.units, instance.rate_units
+        if not instance.table:
+            parts.append(
+                f"driving costs {units.rate_text(fleet.truck_cost, truck_rate_unit(instance))}"
+            )
+        if instance.drone:
+            unit = given.get("drone_cost") or truck_rate_unit(instance)
+            parts.append(f"flying costs {units.rate_text(fleet.drone_cost, unit)}")
     yield "; ".join([*parts, f"least {fleet.objective}"])
 
 
@@ -167,12 +136,6 @@ def _day(instance: InstanceData) -> Iterator[str]:
             yield as_warning(
                 f"the window of {instance.labels[depot]!r}, {role}, does not count: {fix}"
             )
-
-
-def _duration(instance: InstanceData, time: float) -> str:
-    if time == math.inf:
-        return "unlimited"
-    return everyday(time * instance.units.time) if instance.units.time else f"{time:g}"
 
 
 def _speeds(instance: InstanceData) -> Iterator[str]:
@@ -211,27 +174,3 @@ def _strays(instance: InstanceData) -> Iterator[str]:
                 f"{listed(names)} {'is' if len(names) == 1 else 'are'} {warning} "
                 f"({metres[nodes[0]] / 1000:,.0f} km away): check the coordinates"
             )
-
-
-def _range(instance: InstanceData) -> Iterator[str]:
-    """Warn if the endurance allows no sortie. A search of too many pairs is given up."""
-    flyable = np.flatnonzero(instance.access != TRUCK_ONLY)
-    drone, limit = instance.drone, instance.rules.flight_limit
-    if drone is None or limit == math.inf or not len(flyable):
-        return
-    nodes = np.arange(len(drone))
-    each = max(1, _PAIRS_AT_ONCE // len(nodes))
-    for first in range(0, len(flyable) if limit >= 0 else 0, each):
-        block = flyable[first : first + each, None]
-        out, back = (
-            legs.min(axis=1, where=block != nodes, initial=math.inf)
-            for legs in (drone.between(nodes, block), drone.between(block, nodes))
-        )
-        shortest = (out + back + instance.drone_service[block[:, 0]]).min()
-        if shortest <= limit or first * len(nodes) > _MOST_PAIRS:
-            return
-    hint = ", with a unit, as in 30min" if instance.units.time else ""
-    yield as_warning(
-        f"an endurance of {_duration(instance, instance.rules.endurance)} is too short for any "
-        f"sortie, so the drone will not fly: see `endurance=`{hint}"
-    )

@@ -98,7 +98,7 @@ def _checks(
 
 
 def _in_words(instance: InstanceData, node: int, check: int, figure: float) -> str:
-    needs = instance.stops.needs[node] if instance.stops.needs else frozenset()
+    needs = instance.stop_needs[node] if instance.stop_needs else frozenset()
     who = "vehicle with its skills" if needs else "vehicle"
     if check == _SKILLS:
         missing = needs.difference(*(vehicle.skills for vehicle in instance.vehicle_kinds))

@@ -50,12 +50,14 @@ def unreachable(instance: InstanceData, customers: Nodes) -> Iterator[tuple[int,
         elif instance.access[customer] == TRUCK_ONLY:
             cause = "the drone may not serve it"
         elif (flight := _shortest_flight(instance, customer, nearby)) == np.inf:
-            cause = "the drone has no way there and back"
+            zones = " round the no-fly zones" if instance.airspace else ""
+            cause = f"the drone has no way there and back{zones}"
         elif (battery := _least_battery(instance, customer, flight)) > instance.rules.endurance * (
             1 + BATTERY_TOLERANCE / 2
         ):
             cause = (
-                f"out of the drone's reach: the shortest sortie needs "
+                f"out of the drone's reach: the shortest sortie"
+                f"{' that avoids the no-fly zones' if instance.airspace else ''} needs "
                 f"{battery:.6g}, and the endurance is "
                 f"{instance.rules.endurance:.6g}"
             )

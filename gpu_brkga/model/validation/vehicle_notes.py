@@ -16,6 +16,7 @@ from gpu_brkga.model.problem.stops import (
     StopAttribute,
 )
 from gpu_brkga.model.problem.vehicles import VehicleSpec
+from gpu_brkga.model.validation.column_notes import vehicle_column_notes
 from gpu_brkga.text import counted
 
 _MOST_DESCRIBED = 12
@@ -31,6 +32,7 @@ _OPTIONS = {
 
 def vehicle_notes(instance: InstanceData) -> Iterator[str]:
     if instance.table:
+        yield from vehicle_column_notes(instance)
         yield from instance.table.remarks
         yield from _account(instance)
         yield from map(as_warning, _about_the_table(instance))
@@ -41,7 +43,14 @@ def vehicle_notes(instance: InstanceData) -> Iterator[str]:
             f"{instance.origin.place(instance.labels, node)} is marked as a depot, but no vehicle "
             "starts or ends there, so it is served as a customer"
         )
+    yield from map(as_warning, _about_the_rates(instance))
     yield from map(as_warning, _about_the_stops(instance))
+
+
+def truck_rate_unit(instance: InstanceData) -> float | None:
+    """Return the seconds for which the user states costs, if any cost says."""
+    given, table = instance.rate_units, instance.table
+    return (table and table.rate_unit) or given.get("truck_cost") or given.get("drone_cost")
 
 
 def _account(instance: InstanceData) -> Iterator[str]:
@@ -76,9 +85,10 @@ def _in_words(instance: InstanceData, vehicle: VehicleSpec, count: float) -> str
         parts.append(f"volume {vehicle.volume:g} {instance.units.volume}".strip())
     if instance.objective == "cost":
         parts.append(f"fixed cost {vehicle.fixed_cost:g}")
-        parts += [] if vehicle.station else [f"cost {vehicle.cost:g}"]
-    if vehicle.skills:
-        parts.append(f"skills {' '.join(sorted(vehicle.skills))}")
+        rate = instance.units.rate_text(vehicle.cost, truck_rate_unit(instance))
+        parts += [] if vehicle.station else [f"cost {rate}"]
+    if skills := vehicle.skills.difference(*(one.rows for one in instance.restrictions)):
+        parts.append(f"skills {', '.join(sorted(skills))}")
     return "; ".join(parts)
 
 
@@ -89,16 +99,11 @@ def _about_the_table(instance: InstanceData) -> Iterator[str]:
         given = getattr(instance.vehicle_options, field) is not None and not instance.grounded
         if given and all(getattr(row, field) is not None for row in rows):
             yield f"`{keyword}=` changes nothing, since every row of {source} gives its own"
-    if instance.objective != "cost" and any(row.fixed_cost or row.cost for row in rows):
+    unread = instance.table.errors.keys() & {"cost", "fixed_cost"}
+    if instance.objective != "cost" and (unread or any(row.fixed_cost or row.cost for row in rows)):
         yield f"the costs in {source} count only with `objective='cost'`"
     kinds = instance.vehicle_kinds
-    rates = [kind.cost for kind in kinds if not kind.station]
-    flying = instance.drone_spec.cost if instance.drone and instance.objective == "cost" else 0
-    if any(row.cost for row in rows) and rates and flying > max(rates):
-        yield (
-            f"flying costs {flying:g} for a unit of time, and driving at most {max(rates):.3g}: "
-            "see `drone_cost=`"
-        )
+    yield from _blank_limits(instance)
     if instance.weights is None and any(kind.capacity < math.inf for kind in kinds):
         yield "no stop has a weight, so the capacities limit nothing: see `column='weight=TITLE'`"
     if instance.volumes is None and any(kind.volume < math.inf for kind in kinds):
@@ -127,13 +132,57 @@ def _about_the_table(instance: InstanceData) -> Iterator[str]:
         yield f"vehicles start or end at {listed(names)}, so the parcels there are not served"
 
 
+def _blank_limits(instance: InstanceData) -> Iterator[str]:
+    """Warn of trucks that have no limit on a load, where other rows have one."""
+    assert instance.table
+    pairs = list(zip(instance.table.rows, instance.vehicle_types, strict=True))
+    for load in instance.loads:
+        limit = "volume" if load.is_volume else "capacity"
+        trucks = [
+            (one.name or f"vehicle {number}", getattr(row, limit), load.limit_of(one))
+            for number, (row, one) in enumerate(pairs, 1)
+            if one.count and not one.station
+        ]
+        blank = [name for name, cell, own in trucks if cell is None and own == math.inf]
+        is_flagged = getattr(instance.vehicle_options, limit) is not None
+        others_have_one = any(own < math.inf for *_, own in trucks)
+        # A VehicleType has no columns, and its blanks are meant.
+        if blank and others_have_one and instance.table.columns and not is_flagged:
+            yield (
+                f"{instance.table.source} gives no {limit} for {listed(blank)}, so the plan may "
+                f"load any amount there: fill it in, write any, or give `{limit}=` for the blanks"
+            )
+
+
+def _about_the_rates(instance: InstanceData) -> Iterator[str]:
+    """Warn if the rates seem to be for different units of time."""
+    rates = [kind.cost for kind in instance.vehicle_kinds if not kind.station]
+    if not (instance.objective == "cost" and instance.drone and rates):
+        return
+    rows, unit = instance.table.rows if instance.table else (), truck_rate_unit(instance)
+    is_given = instance.vehicle_options.cost is not None or any(row.cost for row in rows)
+    flying, driving = instance.drone_spec.cost, max(rates)
+    both = (
+        f"flying costs {instance.units.rate_text(flying, unit)}, and driving at most "
+        f"{instance.units.rate_text(driving, unit)}"
+    )
+    # Two bare numbers that the user gave are in one unit.
+    is_meant = instance.rate_units.get("drone_cost") or (
+        "drone_cost" in instance.rate_units and not unit
+    )
+    if is_given and flying > driving and not is_meant:
+        yield f"{both}: see `drone_cost=`"
+    elif instance.rate_units.get("drone_cost") and not is_given:
+        yield f"{both}, by default: see `truck_cost=`"
+
+
 def _about_the_stops(instance: InstanceData) -> Iterator[str]:
     def named(*attributes: StopAttribute) -> str:
         given = [(one, instance.stops.given(one)) for one in attributes]
         return " and ".join(
             repr(amounts.title) if amounts.title else f"`{attribute.keyword}=`"
             for attribute, amounts in given
-            if amounts.error or (amounts.values is not None and np.nansum(amounts.values[1:]))
+            if amounts.errors or (amounts.values is not None and np.nansum(amounts.values[1:]))
         )
 
     kinds = instance.vehicle_kinds

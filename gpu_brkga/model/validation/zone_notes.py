@@ -10,7 +10,7 @@ from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import as_warning, listed
 from gpu_brkga.model.problem.travel import Floats
 from gpu_brkga.model.problem.units import SI
-from gpu_brkga.model.problem.zones import Zones
+from gpu_brkga.model.problem.zones import ZoneFile, Zones
 
 # A zone is suspiciously small if the stops spread this many times as far.
 _SMALL = 100
@@ -22,10 +22,11 @@ def zone_notes(instance: InstanceData) -> Iterator[str]:
         return
     yield _account(instance, zones, airspace)
     yield from _not_binding(instance, zones)
-    yield from map(as_warning, zones.warnings)
     yield from map(as_warning, _doubts(instance, airspace))
-    if warning := _misplaced(instance, zones, stops):
-        yield as_warning(warning)
+    for file in zones.files:
+        yield from map(as_warning, file.warnings)
+        if warning := _misplaced(instance, file, stops):
+            yield as_warning(warning)
 
 
 def _account(instance: InstanceData, zones: Zones, airspace: Airspace) -> str:
@@ -47,7 +48,7 @@ def _account(instance: InstanceData, zones: Zones, airspace: Airspace) -> str:
 def _not_binding(instance: InstanceData, zones: Zones) -> Iterator[str]:
     altitude = instance.profile.altitude if instance.profile else None
     names: dict[str, dict[str, None]] = defaultdict(dict)
-    for _, terms in zones.areas:
+    for _, terms, _ in zones.areas:
         if terms.unrestricted:
             names["marked as unrestricted"][terms.name] = None
         elif not terms.bind(altitude):
@@ -58,7 +59,7 @@ def _not_binding(instance: InstanceData, zones: Zones) -> Iterator[str]:
 
 def _doubts(instance: InstanceData, airspace: Airspace) -> Iterator[str]:
     names: dict[str, dict[str, None]] = defaultdict(dict)
-    for _, terms in airspace.near:
+    for _, terms, _ in airspace.near:
         for doubt in terms.doubts:
             names[doubt][terms.name] = None
         if terms.floor and not instance.profile:
@@ -71,7 +72,7 @@ def _doubts(instance: InstanceData, airspace: Airspace) -> Iterator[str]:
         yield f"flights avoid {listed(list(its_names))}, though {which} {doubt}"
 
 
-def _misplaced(instance: InstanceData, zones: Zones, stops: Floats) -> str:
+def _misplaced(instance: InstanceData, zones: ZoneFile, stops: Floats) -> str:
     """Return a warning if the zones seem to be in other coordinates than the stops."""
     lows = np.array([area.rings[0].min(axis=0) for area in zones.areas])
     highs = np.array([area.rings[0].max(axis=0) for area in zones.areas])

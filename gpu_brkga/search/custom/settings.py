@@ -18,6 +18,9 @@ _IMPROVING = {
     "restart_after": 10,
 }
 _MIGRATION_INTERVAL = 100
+# A population has at most this many keys for each second of a time limit. One thread breeds and
+# sorts that many several times a second.
+_KEYS_A_SECOND, _FEWEST_ROWS = 5_000_000, 10
 # The local search's rounds double in each generation from these, so that even a brief run has some.
 _FIRST_ROUNDS, _MOST_ROUNDS = 16, 1 << 30
 
@@ -31,6 +34,14 @@ class CustomSettings(Settings):
         super().__post_init__()
         if self.restart_after is not None:
             require_integer(self.restart_after, "`restart_after=`", 0)
+
+    def within(self, seconds: float, genes: int, starts: int) -> "CustomSettings":
+        """Return the settings with fewer chromosomes than usual, if the time allows no more."""
+        usual = (_IMPROVING if self.improve else PAPER_BREEDING)["population"]
+        rows = max(
+            _FEWEST_ROWS, starts, int(seconds * _KEYS_A_SECOND / genes / (self.islands or 1))
+        )
+        return self.filled(population=rows) if rows < usual else self
 
     def with_defaults(self) -> "CustomSettings":
         if self.effort and not self.improve:

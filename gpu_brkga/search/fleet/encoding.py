@@ -121,12 +121,10 @@ class FleetEncoding:
 
     def _plan(self, events: list[Events]) -> Plan:
         instance, routes = self.instance, self.genome.as_routes(events)
-        if instance.names_vehicles:
-            unserved = instance.optional.copy()
+        unserved = instance.optional.copy()
+        if unserved.any():
             unserved[[task for route in routes for task in tasks_of(route)]] = False
-            return Plan(routes=routes, unserved=np.flatnonzero(unserved).tolist())
-        plan = Plan.from_routes(routes)
-        return Plan(plan.truck_route, plan.sorties) if instance.is_single else plan
+        return Plan(routes=routes, unserved=np.flatnonzero(unserved).tolist())
 
     def _pruned(self, events: list[Events], *, wholly: bool) -> list[Events]:
         """Leave out the optional customers that break a limit or, if `wholly`, their routes."""
