@@ -24,12 +24,13 @@ def test_with_no_sortie_there_is_no_saving(cli, town):
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("endurance", [220, 1440])
-def test_the_saving_is_no_larger_than_two_full_runs_show(cli, town, tmp_path, endurance):
-    flags = ["--trucks", 6, "--endurance", endurance, "--generations", 60, "--effort", 600]
+@pytest.mark.parametrize(("trucks", "endurance"), [(10, 300), (6, 1440)])
+def test_the_saving_is_no_larger_than_two_full_runs_show(cli, town, tmp_path, trucks, endurance):
+    flags = ["--trucks", trucks, "--endurance", endurance, "--generations", 60, "--effort", 600]
     output = cli("solve", town, *flags, "--seed", 1, "-o", tmp_path / "plan.json")[1]
     plan = json.loads((tmp_path / "plan.json").read_text())
-    alone = gb.solve(gb.read(town, trucks=6, no_drone=True), generations=60, effort=600, seed=1)
+    grounded = gb.read(town, trucks=trucks, no_drone=True)
+    alone = gb.solve(grounded, generations=60, effort=600, seed=1)
     shown = 100 * (1 - plan["makespan"] / alone.plan.makespan)
     told = float((re.findall(r"saving is ([\d.]+)%", output) or [0])[0])
     assert "trucks_alone" in plan["run"] and shown - 6 < told <= max(shown, 0) + 0.3
