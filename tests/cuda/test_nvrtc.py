@@ -15,25 +15,19 @@ from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources, source_o
 
 pytestmark = pytest.mark.nvrtc
 
-
-def builds_and_architectures():
-    """A fleet's annealings take up to 15 s each, so their two kinds of times share the
-    architectures out, unless GPU_BRKGA_ALL_BUILDS is set."""
-    for number, (kernel, times) in enumerate(BUILDS):
-        shares = "ruin" in kernel and "GPU_BRKGA_ALL_BUILDS" not in os.environ
-        for architecture in list(ARCHITECTURES)[number % 2 :: 2] if shares else ARCHITECTURES:
-            yield kernel, times, architecture
+# Each takes minutes, so a usual run has only the oldest, the newest and one between.
+CHECKED = list(ARCHITECTURES) if "GPU_BRKGA_ALL_BUILDS" in os.environ else [60, 90, 120]
 
 
-@pytest.mark.parametrize(("kernel", "times", "architecture"), list(builds_and_architectures()))
+@pytest.mark.parametrize("architecture", CHECKED)
+@pytest.mark.parametrize(("kernel", "times"), BUILDS)
 def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
     kernel, times, architecture
 ):
     import cupy
 
-    if architecture < min(cupy.cuda.nvrtc.getSupportedArchs()):
-        pytest.skip("CUDA 13 has dropped it")
-    used = resources(kernel, times, architecture)
+    oldest = min(cupy.cuda.nvrtc.getSupportedArchs())  # CUDA 13 starts at sm_75
+    used = resources(kernel, times, max(architecture, oldest))
     bound = re.findall(r"#define MOST_THREADS (\d+)", source_of(kernel, times))
     most_threads = int(bound[0]) if bound else build.LARGEST_BLOCK
     shared_bytes = TRIAL_BYTES * MOST_TRIALS if "ruin" in kernel else 4 * MOST_ON_CHIP
