@@ -42,9 +42,9 @@ include(CheckCXXSourceCompiles)
 check_cxx_source_compiles("
   #include <thread>
   typedef int Pair __attribute__((vector_size(8)));
-  int main() { Pair pair{}; return __builtin_shufflevector(pair, pair, 1, 0)[0]; }" HAS_VECTORS)
+  int main() { return __builtin_convertvector(Pair{}, Pair)[0]; }" HAS_VECTORS)
 if(NOT HAS_VECTORS)
-  message(WARNING "The cpu back end needs GCC 12 or Clang, and will be missing.")
+  message(WARNING "The cpu back end needs GCC 11 or Clang, and will be missing.")
   return()
 endif()
 find_package(Threads REQUIRED)

@@ -22,19 +22,19 @@ DEVICE void put_in_order(Vector& low, Vector& high) {
 
 template <int kMask, int... kLane>
 DEVICE Vector partners(Vector items, std::integer_sequence<int, kLane...>) {
-  return __builtin_shufflevector(items, items, (kLane ^ kMask)...);
+  return shuffled<(kLane ^ kMask)...>(items, items);
 }
 
 // Of lanes l and l ^ kMask, the lower comes from `low` and the higher from `high`.
 template <int kMask, int... kLane>
 DEVICE Vector blend(Vector low, Vector high, std::integer_sequence<int, kLane...>) {
-  return __builtin_shufflevector(low, high, (kLane < (kLane ^ kMask) ? kLane : kLane + kWidth)...);
+  return shuffled<(kLane < (kLane ^ kMask) ? kLane : kLane + kWidth)...>(low, high);
 }
 
 // Lanes from kFirst on, of the two vectors in turn.
 template <int kFirst, int... kLane>
 DEVICE Vector zip(Vector even, Vector odd, std::integer_sequence<int, kLane...>) {
-  return __builtin_shufflevector(even, odd, (kFirst + kLane / 2 + kLane % 2 * kWidth)...);
+  return shuffled<(kFirst + kLane / 2 + kLane % 2 * kWidth)...>(even, odd);
 }
 
 // Compares lanes that are kGap apart, then half as far, and so on.

@@ -64,9 +64,19 @@ DEVICE Floats square_root(Floats values) {
 #endif
 }
 
+// Lanes from the two vectors, numbered as one.
+template <int... kFrom>
+DEVICE Ints shuffled(Ints first, Ints second) {
+#ifdef __clang__
+  return __builtin_shufflevector(first, second, kFrom...);
+#else
+  return __builtin_shuffle(first, second, Ints{kFrom...});
+#endif
+}
+
 template <int kGap, int... kLane>
 DEVICE int least_within(Ints numbers, std::integer_sequence<int, kLane...> lanes) {
-  numbers = lesser<Ints>(numbers, __builtin_shufflevector(numbers, numbers, (kLane ^ kGap)...));
+  numbers = lesser<Ints>(numbers, shuffled<(kLane ^ kGap)...>(numbers, numbers));
   if constexpr (kGap > 1) return least_within<kGap / 2>(numbers, lanes);
   return numbers[0];
 }
@@ -74,7 +84,7 @@ DEVICE int least_of(Solo, Ints numbers) { return least_within<kWidth / 2>(number
 
 template <int... kLane>
 DEVICE Ints shifted_by_one(Ints earlier, Ints numbers, std::integer_sequence<int, kLane...>) {
-  return __builtin_shufflevector(earlier, numbers, (kLane + kWidth - 1)...);
+  return shuffled<(kLane + kWidth - 1)...>(earlier, numbers);
 }
 DEVICE Ints preceding(Solo, Ints earlier, Ints numbers) {
   return shifted_by_one(earlier, numbers, Lanes{});
