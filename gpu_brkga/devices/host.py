@@ -1,7 +1,9 @@
 """The cores and the memory that this process may use."""
 
+import ctypes
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -39,3 +41,14 @@ def memory_allowance(most_bytes: int) -> Iterator[None]:
         yield
     finally:
         _ALLOWANCE.reset(token)
+
+
+def driver_version() -> int | None:
+    """Return the NVIDIA driver's version, such as 12080 for CUDA 12.8, without opening a GPU."""
+    version = ctypes.c_int()
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+    driver.cuDriverGetVersion(ctypes.byref(version))
+    return version.value

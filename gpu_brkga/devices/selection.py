@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import TypeVar
 
 from gpu_brkga.devices.backend import Backend, NumpyBackend
-from gpu_brkga.devices.host import usable_cores
+from gpu_brkga.devices.host import driver_version, usable_cores
 from gpu_brkga.devices.sources import has_host_library
 from gpu_brkga.engine.breeding import require_integer
 from gpu_brkga.errors import BackendError, InputError
@@ -75,7 +75,7 @@ def with_backend(
     """
     names = list(BACKENDS) if choice.backend == "auto" else [choice.backend]
     awaited = True
-    if choice.open and find_spec("cupy") is None:
+    if choice.open and find_spec("cupy") is None and driver_version() is None:
         names.remove("cuda")
     elif choice.open and gpu_pays and has_host_library():
         # The forecast has counted the time to compile.
@@ -90,6 +90,10 @@ def with_backend(
         backend = None
         try:
             backend = open_backend(name, choice, notify, awaited=awaited)
+            if name == "cuda" and choice.open and not has_host_library():
+                from gpu_brkga.devices.cpu.library import FIX
+
+                notify(f"Using the GPU even for short runs, as the cpu back end is missing: {FIX}")
             with backend.active():
                 return backend, set_up(backend)
         except BackendError as error:

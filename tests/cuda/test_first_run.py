@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,6 +12,8 @@ import pytest
 import gpu_brkga as gb
 from gpu_brkga.devices.cuda import packages
 from gpu_brkga.devices.cuda.build import source_of
+from gpu_brkga.devices.cuda.gpu import CudaDevice
+from gpu_brkga.devices.selection import Choice, with_backend
 from gpu_brkga.diagnostics.tours import tour_length
 from tests.emulator.gpu import cuda_error
 from tests.support import COMMAND, EXAMPLE, uniform
@@ -211,3 +214,30 @@ def test_with_no_forecast_the_time_limit_waits_for_the_compiler(emulator, monkey
         result = gb.solve(uniform(5), preset="paper", **options)
     assert (result.run["backend"], result.run["generations"]) == ("cuda", 2)
     assert any("the time limit waits" in notice for notice in notices)
+
+
+@pytest.mark.emulated
+def test_kernels_compile_side_by_side_on_the_runs_own_gpu(emulator, monkeypatch):
+    emulator.count, both = 2, threading.Barrier(2, timeout=60)
+    device = CudaDevice(1, lambda _: None)
+    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu.usable_cores", lambda: 2)
+    monkeypatch.setattr("gpu_brkga.devices.cuda.gpu.note_cached", lambda *_: both.wait())
+    device.compile(["write_keys", "rank"], "")
+    assert emulator.opened == {1} and not both.broken
+
+
+@pytest.mark.emulated
+@pytest.mark.parametrize(
+    ("lacking", "remedy"),
+    [("cupy", "CuPy is not installed: run"), ("cpu", "cpu back end is missing")],
+)
+def test_a_machine_with_a_gpu_is_told_of_a_missing_back_end(emulator, monkeypatch, lacking, remedy):
+    selection, notices = "gpu_brkga.devices.selection", []
+    if lacking == "cupy":
+        no_cupy([])(emulator, monkeypatch)
+        monkeypatch.setattr(f"{selection}.driver_version", lambda: 12080)
+    else:
+        monkeypatch.setattr(f"{selection}.has_host_library", lambda: False)
+    backend, _ = with_backend(Choice(), notices.append, lambda _: None, lambda _: True)
+    assert backend.name == ("cpu" if lacking == "cupy" else "cuda")
+    assert any(remedy in notice for notice in notices)

@@ -35,8 +35,9 @@ class TimedGpu(Gpu):
         self._pool = self._host.pool_open(1)
 
     def moduleGetFunction(self, module, name):
-        self._functions.append(name)
-        return len(self._functions) - 1
+        function = next(self._handles)
+        self._functions[function] = name
+        return function
 
     def launchKernel(self, function, blocks, _y, _z, block_size, *rest):
         name, signature = self._functions[function], signature_of(self._functions[function])

@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import itertools
 import os
 import threading
 from contextlib import ExitStack, contextmanager
@@ -54,7 +55,7 @@ class Gpu:
         self._edit = lambda source: source
         self.live = {}  # address: bytes
         self._thread, self._random = threading.local(), np.random.default_rng(seed)
-        self._source, self._modules, self._functions = None, [None], [None]
+        self._modules, self._functions, self._handles = {}, {}, itertools.count(1)
 
     @contextmanager
     def plugged_in(self, pooled=True):
@@ -66,7 +67,7 @@ class Gpu:
             compile_source = cupy.cuda.compiler._compile_module_with_cache
 
             def noting_the_source(source, *arguments, **options):
-                self._source = source
+                self._thread.source = source
                 return compile_source(source, *arguments, **options)
 
             # CuPy sizes its tables of streams and pools by the GPUs that it first sees.
@@ -195,15 +196,17 @@ class Gpu:
         """NVRTC's binary cannot run here, so the source that it came from stands in for it."""
         self._ensure_context()
         assert binary.startswith(b"\x7fELF")
-        self._modules.append(self._edit(self._source))
-        return len(self._modules) - 1
+        module = next(self._handles)
+        self._modules[module] = self._edit(self._thread.source)
+        return module
 
     def moduleUnload(self, module):
         pass
 
     def moduleGetFunction(self, module, name):
-        self._functions.append((compiler.load(self._modules[module], name, self.sanitizer), name))
-        return len(self._functions) - 1
+        function = next(self._handles)
+        self._functions[function] = compiler.load(self._modules[module], name, self.sanitizer), name
+        return function
 
     def funcGetAttribute(self, attribute, function):
         assert attribute == MAX_THREADS_PER_BLOCK

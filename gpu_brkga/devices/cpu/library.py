@@ -11,10 +11,10 @@ from gpu_brkga.errors import BackendError
 # From the narrowest vectors to the widest. All give the same results.
 BUILDS = ("baseline", "avx2", "avx512")
 BUILD_VARIABLE = "GPU_BRKGA_VECTORS"
-_FIX = (
+FIX = (
     "install gpu-brkga again with pip's -v, which says why"
     if sys.platform == "win32"
-    else "install a C++ compiler (GCC 12 or later, or Clang), then install gpu-brkga again"
+    else "install a C++ compiler (GCC 11 or later, or Clang), then install gpu-brkga again"
 )
 
 
@@ -49,7 +49,7 @@ def load(build: str) -> ctypes.CDLL:
 def _opened(build: str) -> ctypes.CDLL:
     path = host_library(build)
     if path is None:
-        raise BackendError(f"the compiled kernels are missing: {_FIX}")
+        raise BackendError(f"the compiled kernels are missing: {FIX}")
     try:
         return ctypes.CDLL(str(path))
     except OSError as error:

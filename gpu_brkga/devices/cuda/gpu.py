@@ -3,6 +3,7 @@
 import ctypes
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,6 +14,7 @@ from gpu_brkga.devices.cuda.build import BATCH, OPTIONS, WARP, dispatch_shape, s
 from gpu_brkga.devices.cuda.cache import note_cached
 from gpu_brkga.devices.cuda.probe import choose_gpu, first_line, import_cupy, require_driver
 from gpu_brkga.devices.device import Call, Dispatch, run_once, teams_for
+from gpu_brkga.devices.host import usable_cores
 from gpu_brkga.devices.pacing import Batch, Load, Pacer
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.devices.sources import RejectedProgram, is_custom
@@ -100,15 +102,34 @@ class CudaDevice:
             ) from None
 
     def compile(self, kernels: list[str], variant: str) -> float:
-        began, told = time.perf_counter(), False
-        for kernel in kernels:
-            has_variants = signature_of(kernel).routing or is_custom(kernel)
-            self._kernel(kernel, variant if has_variants else "")
-            if not told and time.perf_counter() - began > _CACHED_SECONDS:
+        """Compile the kernels side by side, as NVRTC releases the GIL."""
+        began = time.perf_counter()
+        builds = {
+            (kernel, variant if signature_of(kernel).routing or is_custom(kernel) else "")
+            for kernel in kernels
+        }
+        # The longest source takes the longest, so it starts first.
+        missing = sorted(builds - self._kernels.keys(), key=lambda one: -len(source_of(*one)))
+        if not missing:
+            return 0.0
+
+        def load(kernel: str, variant: str) -> None:
+            with _current(self.xp.cuda, self._number):
+                self._kernel(kernel, variant)
+
+        pool = ThreadPoolExecutor(usable_cores())
+        try:
+            loads = [pool.submit(load, *build) for build in missing]
+            pending = wait(loads, _CACHED_SECONDS).not_done
+            is_slow = bool(pending) or time.perf_counter() - began > _CACHED_SECONDS
+            if is_slow:
                 waits = "; the time limit waits for it" * self._awaited
                 self._notify(f"Compiling the kernels for this GPU, once{waits}")
-                told = True
-        return time.perf_counter() - began if told and self._awaited else 0.0
+            for one in loads:
+                one.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return time.perf_counter() - began if is_slow and self._awaited else 0.0
 
     def most_threads(self, kernel: str, variant: str) -> int:
         driver = self.xp.cuda.driver

@@ -1,12 +1,12 @@
 """Finds out whether CUDA can run here, and if not, what the user should do."""
 
-import ctypes
 import sys
 import warnings
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 from gpu_brkga.devices.cuda import packages
+from gpu_brkga.devices.host import driver_version
 from gpu_brkga.errors import BackendError
 
 # The kernels need no independent thread scheduling, so the limit is only what the tests compile.
@@ -40,7 +40,7 @@ def import_cupy() -> Any:
             cause = "CuPy is not installed"
         else:
             cause = f"CuPy does not load ({first_line(error)})"
-        extra = packages.extra_for(None, _driver_version() or 0)
+        extra = packages.extra_for(None, driver_version() or 0)
         raise BackendError(f"{cause}: {packages.advice(extra)}") from None
     return cupy
 
@@ -48,19 +48,8 @@ def import_cupy() -> Any:
 def require_driver() -> None:
     """Fail before CuPy is imported, which is slow, where it could only find no driver."""
     about_to_import = "cupy" not in sys.modules and find_spec("cupy")
-    if about_to_import and sys.platform == "linux" and _driver_version() is None:
+    if about_to_import and sys.platform == "linux" and driver_version() is None:
         raise BackendError(_NO_DRIVER)
-
-
-def _driver_version() -> int | None:
-    """Return the driver's version, such as 12080 for CUDA 12.8, without opening a GPU."""
-    version = ctypes.c_int()
-    try:
-        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
-    except OSError:
-        return None
-    driver.cuDriverGetVersion(ctypes.byref(version))
-    return version.value
 
 
 def list_gpus(cupy: Any) -> list[Gpu]:
