@@ -113,8 +113,7 @@ def _stop(instance: InstanceData, given: Any, option: str, others: str = "") -> 
         if not 0 <= int(given) < len(instance.labels):
             raise InputError(f"{option}: there is no node {given}")
         return int(given)
-    wanted, origin = str(given).strip(), instance.origin
-    lists = [origin.depot_ids, *origin.aliases.values(), instance.labels]
+    wanted, lists = str(given).strip(), instance.origin.names_of_stops(instance.labels)
     if (found := stop_called(option, wanted, lists, str.casefold)) is not None:
         return found
     if wanted.lower() == "depot":

@@ -13,7 +13,7 @@ from gpu_brkga.model.problem.travel import Floats
 # No capacity is greater. A parcel that is far too great counts as twice this.
 _MOST = 1 << 28
 # A value this close to a whole number is that number, but for float64's rounding.
-_NOISE = 1e-5
+NOISE = 1e-5
 
 
 class WholeLoad(NamedTuple):
@@ -48,12 +48,12 @@ def whole_loads(instance: InstanceData, nodes: NDArray[np.intp]) -> tuple[WholeL
             return WholeLoad(np.zeros(len(nodes)), np.zeros(len(nodes)), np.zeros(len(kinds)))
         (load, limits), scale = binding[which], scales[which]
         dropped, collected = (
-            np.ceil(np.minimum(amounts * scale, 2 * _MOST) - _NOISE)
+            np.ceil(np.minimum(amounts * scale, 2 * _MOST) - NOISE)
             for amounts in (load.dropped, load.collected)
         )
         # A vehicle that has room for everything keeps it, however the parcels are rounded.
         roomy = min(dropped.sum() + collected.sum(), 2 * _MOST)
-        limits = np.where(limits < _total(load), np.floor(limits * scale + _NOISE), roomy)
+        limits = np.where(limits < _total(load), np.floor(limits * scale + NOISE), roomy)
         return WholeLoad(dropped, collected, limits)
 
     return whole(False), whole(True)

@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.stops import PRIORITY, PRIZE
 from gpu_brkga.model.problem.travel import Floats
+from gpu_brkga.prepare.fleet_loads import NOISE
 from gpu_brkga.prepare.ticks import longest_leg
 
-# A value this close to a whole number is that number, but for float64's rounding.
-_NOISE = 1e-5
 _MOST_PRIORITY = 1 << 24
 # Money is narrowed once it is this many times all travel, and priorities this many times the least.
 _WIDEST_MONEY, _WIDEST_PRIORITIES = 1000, 1_000_000
@@ -49,7 +48,7 @@ def whole_priorities(instance: InstanceData, nodes: NDArray[np.intp]) -> NDArray
     if _are_too_wide(priorities):
         priorities = _narrowed(priorities, priorities[priorities > 0].min())
     scale = 10.0 ** math.floor(math.log10(_MOST_PRIORITY / priorities.sum()))
-    whole = np.maximum(np.ceil(priorities * scale - _NOISE).astype(np.int64), priorities > 0)
+    whole = np.maximum(np.ceil(priorities * scale - NOISE).astype(np.int64), priorities > 0)
     whole //= np.gcd.reduce(whole)
     return whole * max(1, min(zeros.sum() + 1, _MOST_PRIORITY // whole.sum())) + zeros
 

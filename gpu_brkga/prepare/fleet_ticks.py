@@ -16,7 +16,7 @@ from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.rules import TURNS
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.model.validation.reach import on_the_road
-from gpu_brkga.prepare.fleet_loads import whole_loads
+from gpu_brkga.prepare.fleet_loads import NOISE, whole_loads
 from gpu_brkga.prepare.fleet_stakes import money_of, whole_priorities
 from gpu_brkga.prepare.ticks import (
     MOST_NODES_TABULATED,
@@ -49,8 +49,6 @@ VEHICLE = np.dtype(
     + [(name, np.int32) for name in ("capacity", "volume", "drones", "station")]
     + [("skills", np.uint32)]
 )
-# A value this many ticks from a whole number is that number, but for float64's rounding.
-_NOISE = 1e-5
 # Times in hundredths, thirds or halves are whole ticks.
 _ROUND_SCALE = 300
 # No sensible route takes more than this many rough tours.
@@ -108,10 +106,10 @@ class _Ticks(NamedTuple):
     scale: float
 
     def up(self, times: Any) -> Any:
-        return np.ceil(np.minimum(times * self.scale, HORIZON) - _NOISE).astype(np.int32)
+        return np.ceil(np.minimum(times * self.scale, HORIZON) - NOISE).astype(np.int32)
 
     def down(self, times: Any) -> Any:
-        return np.floor(np.clip(times * self.scale + _NOISE, -1, HORIZON - 1)).astype(np.int32)
+        return np.floor(np.clip(times * self.scale + NOISE, -1, HORIZON - 1)).astype(np.int32)
 
 
 def fleet_in_ticks(

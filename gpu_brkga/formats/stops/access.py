@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gpu_brkga.errors import Faults, InputError, causes_of, each_checked
 from gpu_brkga.formats.stops.sheet import Sheet
-from gpu_brkga.formats.tables.titles import words_of
+from gpu_brkga.formats.tables.titles import phrase_of, words_of
 
 _ACCESS = {
     **dict.fromkeys(
@@ -54,7 +54,7 @@ def _stated_access(sheet: Sheet, node: int) -> str | None:
             sheet.cells.used.add("type")
             return _ACCESS[" ".join(words)]
     text = sheet.cells.text(row, "access")
-    spelt = " ".join(words_of(text)) if text else ""
+    spelt = phrase_of(text) if text else ""
     if spelt and spelt not in _ACCESS and node:
         raise sheet.table.error(
             row,

@@ -9,6 +9,7 @@ from gpu_brkga.formats.tables.numbers import is_number
 from gpu_brkga.formats.tables.read_options import STOP_ROLES, ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import (
+    ambiguity_error,
     folded,
     money_error,
     roles_by_spelling,
@@ -253,10 +254,7 @@ def _column(role: str, header: Row, best: list[Candidate]) -> Column:
     rank, at, unit = best[0]
     title, units, error = header.cells[at], _UNITS.get(role, {}), ""
     if len(best) > 1 and role not in ("id", "name", "type"):
-        error = (
-            f"both {title!r} and {header.cells[best[1].column]!r} could be the {role} column: "
-            f"choose with `column='{role}=TITLE'`"
-        )
+        error = ambiguity_error(title, header.cells[best[1].column], role, role)
     elif role in WINDOW_ROLES:
         return Column(at, title, window_unit(title, unit), rank <= 0, rank < 0)
     elif units and unit and unit not in units:

@@ -8,7 +8,14 @@ from gpu_brkga.formats.stops.contents import AMOUNTS, is_remark
 from gpu_brkga.formats.stops.sheet import Sheet
 from gpu_brkga.formats.tables.numbers import is_number
 from gpu_brkga.formats.tables.read_options import ReadOptions
-from gpu_brkga.formats.tables.titles import stated_unit, unit_in, volume_unit_in, words_of
+from gpu_brkga.formats.tables.titles import (
+    ambiguity_error,
+    phrase_of,
+    stated_unit,
+    unit_in,
+    volume_unit_in,
+    words_of,
+)
 from gpu_brkga.model.problem.units import CUBIC_METRES, KILOGRAMS
 
 # The role of what is collected, by that of what is delivered.
@@ -41,7 +48,7 @@ def adopt_loads(sheet: Sheet, options: ReadOptions) -> None:
         (role,), ((at, title),) = held, bare.items()
         _adopt(sheet, options, {at: _measure_as_twin(title, role, sheet.columns[role])})
     elif not held and (options.has_vehicles or options.has_capacity):
-        collects = [bool(_COLLECTS.search(_spelt(title))) for title in bare.values()]
+        collects = [bool(_COLLECTS.search(phrase_of(title))) for title in bare.values()]
         if collects.count(True) <= 1 and collects.count(False) <= 1:
             _adopt(sheet, options, dict.fromkeys(bare, "weight"))
 
@@ -49,7 +56,7 @@ def adopt_loads(sheet: Sheet, options: ReadOptions) -> None:
 def _measure_as_twin(title: str, role: str, column: Column) -> str:
     """Return a load's measure if a title with no unit names its other direction, and else ""."""
     other_direction = _COLLECTS if role in _COLLECTED else _DELIVERS
-    if not other_direction.search(_spelt(title)):
+    if not other_direction.search(phrase_of(title)):
         return ""
     if "volume" in role:
         return "volume"
@@ -60,30 +67,21 @@ def _adopt(sheet: Sheet, options: ReadOptions, measures: dict[int, str]) -> None
     by_role: dict[str, list[int]] = defaultdict(list)
     for at, measure in measures.items():
         if measure:
-            collects = _COLLECTS.search(_spelt(sheet.header.cells[at]))
+            collects = _COLLECTS.search(phrase_of(sheet.header.cells[at]))
             by_role[_COLLECTED[measure] if collects else measure].append(at)
     for role, found in by_role.items():
         if role in sheet.columns or role in options.columns:
             continue
         title, *others = (sheet.header.cells[at] for at in found)
-        error = ""
-        if others:
-            error = (
-                f"both {title!r} and {others[0]!r} could be the {role} column: "
-                f"choose with `column='{role}=TITLE'`"
-            )
+        error = ambiguity_error(title, others[0], role, role) if others else ""
         unit = unit_in(title, KILOGRAMS)
         sheet.columns[role] = Column(found[0], title, unit, likely=False, error=error)
         options.later_columns.append(f"{role}=none")
 
 
-def _spelt(title: str) -> str:
-    return " ".join(words_of(title))
-
-
 def _holds_amounts(sheet: Sheet, at: int) -> bool:
     title = sheet.header.cells[at]
-    if is_remark(title) or _NO_LOAD.search(_spelt(title)):
+    if is_remark(title) or _NO_LOAD.search(phrase_of(title)):
         return False
     cells = [row.cell(at) for row in sheet.rows[:200] if row.cell(at).strip("-")]
     return 2 * sum(map(is_number, cells)) > len(cells)
@@ -102,7 +100,7 @@ def _measure_by_unit(title: str) -> str:
 
 def _is_bare_amount(title: str) -> bool:
     """Whether a title says no more than "qty", "delivery" or "number of parcels"."""
-    rest = _COLLECTS.sub("", _DELIVERS.sub("", _spelt(title)))
+    rest = _COLLECTS.sub("", _DELIVERS.sub("", phrase_of(title)))
     words = {word for word in rest.split() if not volume_unit_in(word)} - _FILLERS
     says_something = set(words_of(title)) - _FILLERS
     return bool(says_something) and words <= AMOUNTS - {"duration"} and not _measure_by_unit(title)
@@ -113,8 +111,8 @@ def are_masses(sheet: Sheet) -> bool:
     demand or a quantity may count anything."""
     for role in sheet.columns.keys() & {"weight", "pickup"}:
         column = sheet.columns[role]
-        counts = _is_bare_amount(column.title) and not _MASS.search(_spelt(column.title))
-        if role == "pickup" and _spelt(column.title) in ("pickup", "pick up", "pickups"):
+        counts = _is_bare_amount(column.title) and not _MASS.search(phrase_of(column.title))
+        if role == "pickup" and phrase_of(column.title) in ("pickup", "pick up", "pickups"):
             counts = "weight" in sheet.columns
         if column.unit or not counts or any(text[-1:].isalpha() for text in sheet.values(role)):
             return True

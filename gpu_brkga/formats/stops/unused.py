@@ -12,7 +12,7 @@ from gpu_brkga.formats.stops.types import origin_in, tasks_in, unknown_type
 from gpu_brkga.formats.tables.numbers import is_duration, is_number
 from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import Table
-from gpu_brkga.formats.tables.titles import folded, words_of
+from gpu_brkga.formats.tables.titles import folded, phrase_of, words_of
 from gpu_brkga.model.problem.origin import UnreadColumn
 from gpu_brkga.model.problem.units import KILOGRAMS
 from gpu_brkga.model.problem.vehicles import MOST_TYPES
@@ -64,7 +64,7 @@ def unread_columns(sheet: Sheet, options: ReadOptions) -> list[UnreadColumn]:
 
 def doubt_about(title: str, cells: Sequence[str], untitled: str = "") -> str:
     """Return how a warning names a column that may change the problem, or "" if it seems not to."""
-    name, spelt = repr(title) if title else untitled, _spelt(title)
+    name, spelt = repr(title) if title else untitled, phrase_of(title)
     if found := contents_of(title, cells):
         return f"{name} ({found[0]} such as {found[1]!r})"
     filled = [cell for cell in dict.fromkeys(cells) if cell]
@@ -83,12 +83,8 @@ def _doubt_about_types(title: str, cells: list[str]) -> str:
     return f"{title!r} (words such as {word!r})" if word else ""
 
 
-def _spelt(title: str) -> str:
-    return " ".join(words_of(title))
-
-
 def _is_harmless(title: str) -> bool:
-    spelt = _spelt(title)
+    spelt = phrase_of(title)
     return is_remark(title) or "signature" in spelt or spelt in ("amount due", "total due")
 
 
@@ -106,16 +102,16 @@ def sheet_warning(table: Table, labels: tuple[str, ...]) -> str | None:
     if table.hidden or len(rows) < 2:
         return None
     header, *body = rows
-    titles = _spelt(" ".join(header.cells))
+    titles = phrase_of(" ".join(header.cells))
     if _is_matrix(table, len(labels)) and not _CAPACITY.search(titles):
         return None
     columns = [
         (title, [row.cell(at) for row in body]) for at, title in enumerate(header.cells[:200])
     ]
-    firsts = [_spelt(row.cell(0)) for row in body]
+    firsts = [phrase_of(row.cell(0)) for row in body]
     has_figures = any(is_number(cell) for row in body for cell in row.cells)
     if (
-        _VEHICLES.search(_spelt(f"{table.sheet} {header.cell(0)}"))
+        _VEHICLES.search(phrase_of(f"{table.sheet} {header.cell(0)}"))
         or _CAPACITY.search(titles)
         or (has_figures and 2 * sum(1 for one in firsts if _VEHICLES.search(one)) >= len(body))
     ):

@@ -27,6 +27,11 @@ def words_of(title: str) -> list[str]:
     return re.findall(r"[^\W_]+", folded(parted))
 
 
+def phrase_of(title: str) -> str:
+    """Return a title's words with one space between them: "tail lift" for "Tail_Lift"."""
+    return " ".join(words_of(title))
+
+
 def unit_in(title: str, units: Mapping[str, float]) -> float | None:
     """Return the size of the last unit that a title names. "Monday's" and "24 h" name none."""
     words = words_of(re.sub(r"['\u2019]s\b|\d+ ?[A-Za-z]+", " ", title))
@@ -36,7 +41,7 @@ def unit_in(title: str, units: Mapping[str, float]) -> float | None:
 def stated_unit(title: str) -> str:
     """Return what stands as a unit at the end of a title, whether or not we know it."""
     if bracketed := re.search(r"[(\[]([^()\[\]]*)[)\]]\W*$", title[:200]):
-        return " ".join(words_of(bracketed[1])).removeprefix("in ")
+        return phrase_of(bracketed[1]).removeprefix("in ")
     last = "".join(words_of(title)[1:][-1:])
     return last if _FOREIGN_UNITS.fullmatch(last) else ""
 
@@ -49,11 +54,17 @@ def unit_error(title: str, units: Mapping[str, float]) -> str:
     return f"the unit of {title!r} is not one of {', '.join(symbols)}"
 
 
+def ambiguity_error(title: str, other: str, role: str, option: str) -> str:
+    """Say that two columns could have one role, which `column=` knows as `option`."""
+    return (
+        f"both {title!r} and {other!r} could be the {role} column: "
+        f"choose with `column='{option}=TITLE'`"
+    )
+
+
 def money_error(title: str) -> str:
     """Say that a title counts money in cents or in thousands, or return ""."""
-    if not re.search(
-        r"\b(cents?|ct|pence|k|keur|kusd|thousands?|1?000s?)\b", " ".join(words_of(title))
-    ):
+    if not re.search(r"\b(cents?|ct|pence|k|keur|kusd|thousands?|1?000s?)\b", phrase_of(title)):
         return ""
     return f"the unit of {title!r} is not the currency itself, as all other costs are: convert it"
 

@@ -9,7 +9,9 @@ from gpu_brkga.formats.tables.numbers import is_duration, is_number
 from gpu_brkga.formats.tables.read_options import VEHICLE_ROLES, ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
 from gpu_brkga.formats.tables.titles import (
+    ambiguity_error,
     folded,
+    phrase_of,
     roles_by_spelling,
     stated_unit,
     unit_error,
@@ -99,8 +101,8 @@ def find_vehicle_sheet(tables: list[Table], options: ReadOptions) -> Table | Non
         if row is None or row is table.rows[-1]:
             return False
         roles = _candidates(row, options).keys()
-        if not _VEHICLES.search(" ".join(words_of(table.sheet))):
-            return bool(_VEHICLES.search(" ".join(words_of(row.cell(0)))) and roles & _FIGURES)
+        if not _VEHICLES.search(phrase_of(table.sheet)):
+            return bool(_VEHICLES.search(phrase_of(row.cell(0))) and roles & _FIGURES)
         if roles <= {"name", "start", "end"}:
             # A truck's table of times may have such titles too.
             cells = (cell for one in table.rows for cell in one.cells[1:])
@@ -131,10 +133,8 @@ def header_of(table: Table, options: ReadOptions) -> Header:
         title, unit = row.cells[column], unit_in(row.cells[column], KILOGRAMS)
         error = unit_error(title, KILOGRAMS) if role == "capacity" else ""
         if role != "name" and others and others[0].rank == rank:
-            error = (
-                f"both {title!r} and {row.cells[others[0].column]!r} could be the "
-                f"{role.replace('_', ' ')} column: choose with `column='{option_for(role)}=TITLE'`"
-            )
+            other = row.cells[others[0].column]
+            error = ambiguity_error(title, other, role.replace("_", " "), option_for(role))
         if role in WINDOW_ROLES:
             unit = window_unit(title, words_of(title)[-1] if words_of(title) else "")
         columns[role] = Column(column, title, unit, rank <= 0, rank < _LOOSE_RANK, error)
@@ -158,7 +158,7 @@ def lists_places(table: Table) -> bool:
 def rate_unit_in(title: str) -> str:
     """Return what a title's cost is for, such as "h" or "km", or "" if it does not say."""
     if per := split_rate(title)[1]:
-        return " ".join(words_of(per))
+        return phrase_of(per)
     words = [{"hourly": "h", "daily": "day"}.get(word, word) for word in words_of(title)]
     known = (word for word in words if word in (*SECONDS, *METRES, "mile", "day", "week", "month"))
     return next(known, "")

@@ -13,7 +13,7 @@ from gpu_brkga.formats.stops.windows import windows_in
 from gpu_brkga.formats.tables.numbers import is_number
 from gpu_brkga.formats.tables.read_options import ReadOptions
 from gpu_brkga.formats.tables.table import Row, Table
-from gpu_brkga.formats.tables.titles import folded, unit_in, volume_unit_in, words_of
+from gpu_brkga.formats.tables.titles import folded, phrase_of, unit_in, volume_unit_in, words_of
 from gpu_brkga.formats.vehicles.columns import header_of
 from gpu_brkga.formats.vehicles.rows import BLANK, STATIONS, RowReader
 from gpu_brkga.formats.vehicles.unread import needed_abilities, unread_columns
@@ -104,7 +104,7 @@ def _settle_kinds(sheet: Sheet) -> None:
     if column is None or column.likely:
         return
     sheet.columns.setdefault("name", column)
-    kinds = {" ".join(words_of(text)) for text in sheet.values("kind")} - {""}
+    kinds = {phrase_of(text) for text in sheet.values("kind")} - {""}
     for kind in sorted(kinds - STATIONS):
         if re.search(r"\b(station(?! wagon)|drones?$|uav)\b", kind):
             sheet.warn(
@@ -141,7 +141,7 @@ def _settle_places(sheet: Sheet, instance: InstanceData, options: ReadOptions) -
     for role in ("start", "end"):
         column = sheet.columns.get(role)
         if column and not column.named:
-            lists = [instance.origin.depot_ids, *instance.origin.aliases.values(), instance.labels]
+            lists = instance.origin.names_of_stops(instance.labels)
             names = {"depot", "anywhere", *(folded(name) for names in lists for name in names)}
             if not (names - BLANK) & set(map(folded, sheet.values(role))):
                 del sheet.columns[role]

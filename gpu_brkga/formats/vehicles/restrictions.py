@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gpu_brkga.formats.stops.cells import YES
 from gpu_brkga.formats.stops.names import DEPOT_WORDS
 from gpu_brkga.formats.tables.numbers import is_number
-from gpu_brkga.formats.tables.titles import folded, words_of
+from gpu_brkga.formats.tables.titles import folded, phrase_of, words_of
 from gpu_brkga.formats.vehicles.unread import ability_in, is_flag
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import UnreadColumn
@@ -31,7 +31,7 @@ class _Terms(NamedTuple):
     """One way to speak of the vehicles."""
 
     meaning: str
-    rows: dict[str, Rows]  # by term, as `_term` spells it
+    rows: dict[str, Rows]  # by term, as `phrase_of` spells it
     titled: set[str]  # the words by which a title says that it speaks this way
     partner: str = ""  # the title of the vehicles' column, if that has no role
 
@@ -52,23 +52,19 @@ def restrictions_in(instance: InstanceData) -> tuple[Restriction, ...]:
     return tuple(found)
 
 
-def _term(text: str) -> str:
-    return " ".join(words_of(text))
-
-
 def _indexed(terms_by_row: Iterable[Iterable[str]]) -> dict[str, Rows]:
     rows: dict[str, set[int]] = defaultdict(set)
     for row, terms in enumerate(terms_by_row):
         for term in terms:
-            rows[_term(term)].add(row)
+            rows[phrase_of(term)].add(row)
     return {term: frozenset(own) for term, own in rows.items() if term}
 
 
 def _ways_to_name(instance: InstanceData, table: VehicleTable) -> Iterator[_Terms]:
-    origin, rows = instance.origin, table.rows
+    rows = table.rows
     names = ([row.name or str(number)] for number, row in enumerate(rows, 1))
     yield _Terms("vehicle", _indexed(names), _VEHICLE_WORDS)
-    lists = [one for one in (origin.depot_ids, *origin.aliases.values(), instance.labels) if one]
+    lists = instance.origin.names_of_stops(instance.labels)
     starts = ([names[row.start or 0] for names in lists] for row in rows)
     yield _Terms("depot", _indexed(starts), _DEPOT_WORDS)
     yield _Terms(_SKILL, _indexed(row.skills or () for row in rows), set())
@@ -87,7 +83,7 @@ def _ways_to_name(instance: InstanceData, table: VehicleTable) -> Iterator[_Term
 def _by_title(title: str, cells: list[str], ways: list[_Terms]) -> Restriction | None:
     """Return the restriction of a column of yes and no, such as "refrigerated_required"."""
     ability, skills = ability_in(title), [way for way in ways if way.meaning == _SKILL]
-    need = f"{_term(title)}: yes"
+    need = f"{phrase_of(title)}: yes"
     needs = [need if folded(cell) in YES else "" for cell in cells]
     for way in skills if ability else ():
         # An unseparated cell of skills holds the words of a phrase.
@@ -124,7 +120,7 @@ def _by_cells(column: UnreadColumn, cells: list[str], ways: list[_Terms]) -> Res
     needs, rows = {}, {}
     for cell, own in parts.items():
         sets = [way.rows.get(term, Rows()) for term in own if is_titled or term in way.rows]
-        needs[cell] = f"{_term(title)}: {', '.join(own)}" if sets else ""
+        needs[cell] = f"{phrase_of(title)}: {', '.join(own)}" if sets else ""
         if sets:
             # A stop needs every skill that it lists, and any one of the vehicles.
             rows[needs[cell]] = (Rows.intersection if way.meaning == _SKILL else Rows.union)(*sets)
@@ -136,9 +132,9 @@ def _by_cells(column: UnreadColumn, cells: list[str], ways: list[_Terms]) -> Res
 
 def _terms_in(cell: str, ways: list[_Terms]) -> list[str]:
     """Return a cell's terms, which is the whole of it if that is a name such as "Smith, Ann"."""
-    if (whole := _term(cell)) and any(whole in way.rows for way in ways):
+    if (whole := phrase_of(cell)) and any(whole in way.rows for way in ways):
         return [whole]
-    return sorted(set(map(_term, re.split("[,;|]", cell))) - _ANYBODY)
+    return sorted(set(map(phrase_of, re.split("[,;|]", cell))) - _ANYBODY)
 
 
 def _binding_only(restriction: Restriction, vehicles: int) -> Restriction:

@@ -15,9 +15,9 @@ from gpu_brkga.formats.tables.table import Row
 from gpu_brkga.formats.tables.titles import (
     folded,
     money_error,
+    phrase_of,
     stated_unit,
     volume_unit_in,
-    words_of,
 )
 from gpu_brkga.formats.vehicles.columns import PER_USE, option_for, rate_unit_in
 from gpu_brkga.model.problem.instance import InstanceData
@@ -105,7 +105,7 @@ class RowReader:
         return self._whole(row, text, "the number of drones", MOST_DRONES)
 
     def _is_station(self, row: Row, role: str, text: str) -> bool:
-        kind = " ".join(words_of(text))
+        kind = phrase_of(text)
         if kind not in _TRUCKS | STATIONS and self._sheet.columns[role].likely:
             raise self._error(row, f"the kind must be truck or station, not {text!r}")
         return kind in STATIONS
@@ -115,7 +115,7 @@ class RowReader:
             return ANYWHERE
         if text not in self._nodes:
             instance = self._instance
-            lists = [instance.origin.depot_ids, *instance.origin.aliases.values(), instance.labels]
+            lists = instance.origin.names_of_stops(instance.labels)
             try:
                 found = stop_called(f"the {role}", text, lists, folded)
             except InputError as error:

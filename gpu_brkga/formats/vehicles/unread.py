@@ -8,7 +8,7 @@ from gpu_brkga.formats.stops.contents import contents_of
 from gpu_brkga.formats.stops.sheet import Sheet
 from gpu_brkga.formats.tables.numbers import is_number
 from gpu_brkga.formats.tables.read_options import ReadOptions
-from gpu_brkga.formats.tables.titles import folded, words_of
+from gpu_brkga.formats.tables.titles import folded, phrase_of, words_of
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.origin import UnreadColumn
 
@@ -69,7 +69,7 @@ def unread_columns(
 
 
 def _doubt(title: str, cells: list[str], stops: set[str], untitled: str) -> str:
-    name, spelt = repr(title) if title else untitled, " ".join(words_of(title))
+    name, spelt = repr(title) if title else untitled, phrase_of(title)
     filled = [cell for cell in dict.fromkeys(cells) if cell.strip("-")]
     if found := contents_of(title, cells):
         return f"{name} ({found[0]} such as {found[1]!r})"

@@ -65,6 +65,10 @@ class Origin:
     def depot_moved(self) -> bool:
         return bool(self.file_order and self.file_order[0])
 
+    def names_of_stops(self, labels: Sequence[str]) -> list[Sequence[str]]:
+        """Return the lists, each by node, in which a vehicle's start or end is looked up."""
+        return [names for names in (self.depot_ids, *self.aliases.values(), labels) if names]
+
     def place(self, labels: Sequence[str], node: int) -> str:
         """Return a stop as a warning names it."""
         return repr(labels[node]) + (f" ({self.row_word} {self.rows[node]})" if self.rows else "")
