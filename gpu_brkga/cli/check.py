@@ -38,7 +38,7 @@ def checked(instance: Instance, path: Path) -> Subject:
     if warning:
         notice(warning)
     warning = _other_instance(instance, run)
-    if warning and instance.origin.revised and run.get("version") in _MISREADING_VERSIONS:
+    if warning and instance.origin.was_misread and run.get("version") in _MISREADING_VERSIONS:
         warning = f"version {run['version']} read this input otherwise, so the plan is timed anew"
         plan = replace(plan, makespan=math.nan, cost=math.nan)
     try:

@@ -1,4 +1,4 @@
-"""The cores and the memory that this process may use."""
+"""The cores, the memory and the GPU driver that this process may use."""
 
 import ctypes
 import math

@@ -91,9 +91,10 @@ def with_backend(
         try:
             backend = open_backend(name, choice, notify, awaited=awaited)
             if name == "cuda" and choice.open and not has_host_library():
-                from gpu_brkga.devices.cpu.library import FIX
+                from gpu_brkga.devices.cpu.library import HOW_TO_BUILD
 
-                notify(f"Using the GPU even for short runs, as the cpu back end is missing: {FIX}")
+                cause = f"the cpu back end is missing: {HOW_TO_BUILD}"
+                notify(f"Using the GPU even for short runs, as {cause}")
             with backend.active():
                 return backend, set_up(backend)
         except BackendError as error:

@@ -90,7 +90,7 @@ def apply_options(instance: Data, keywords: Mapping[str, Any], reading: ReadOpti
         files=(*instance.origin.files, *_paths_in(given)),
         remarks=tuple(remarks),
         later_columns=(*instance.origin.later_columns, *reading.later_columns),
-        revised=instance.origin.revised or reading.revised,
+        was_misread=instance.origin.was_misread or reading.was_misread,
     )
     changed = replace(changed, origin=origin)
     if changed.table and origin.columns:

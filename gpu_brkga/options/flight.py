@@ -54,5 +54,5 @@ def zones_from(instance: InstanceData, given: Any, reading: ReadOptions) -> Zone
     if not files:
         return instance.zones
     # Version 0.2.0 kept only the last file.
-    reading.revised |= len(files) > 1
+    reading.was_misread |= len(files) > 1
     return Zones((*(instance.zones.files if instance.zones else ()), *files))

@@ -76,7 +76,7 @@ class _Run:
             instance.name,
             self._encoding.genes,
             partial(earlier_fingerprints, instance),
-            instance.origin.revised,
+            instance.origin.was_misread,
         )
         self._store = CheckpointStore(request.checkpointing, problem, request.notify)
         settings, self._snapshots = self._store.opening(request.settings)

@@ -11,7 +11,7 @@ from gpu_brkga.errors import BackendError
 # From the narrowest vectors to the widest. All give the same results.
 BUILDS = ("baseline", "avx2", "avx512")
 BUILD_VARIABLE = "GPU_BRKGA_VECTORS"
-FIX = (
+HOW_TO_BUILD = (
     "install gpu-brkga again with pip's -v, which says why"
     if sys.platform == "win32"
     else "install a C++ compiler (GCC 11 or later, or Clang), then install gpu-brkga again"
@@ -49,7 +49,7 @@ def load(build: str) -> ctypes.CDLL:
 def _opened(build: str) -> ctypes.CDLL:
     path = host_library(build)
     if path is None:
-        raise BackendError(f"the compiled kernels are missing: {FIX}")
+        raise BackendError(f"the compiled kernels are missing: {HOW_TO_BUILD}")
     try:
         return ctypes.CDLL(str(path))
     except OSError as error:

@@ -27,7 +27,7 @@ def read_points(source: Source, document: Any, options: ReadOptions) -> Table:
         lambda number: _record(empty, Row(number, []), features[number - 1], datum),
         range(1, len(features) + 1),
     )
-    options.revised |= datum is not None
+    options.was_misread |= datum is not None
     titles = list(dict.fromkeys(title for _, properties in records for title in properties))
     titles = [title for title in titles if not is_coordinate(title)]
     if len(titles) > _MOST_PROPERTIES:

@@ -77,7 +77,7 @@ def read_stops(
         **PAPER_DEFAULTS,
     )
     # Version 0.2.0 knew fewer units.
-    options.revised |= weight_unit not in (None, 1) or bool(sheet.volume_unit)
+    options.was_misread |= weight_unit not in (None, 1) or bool(sheet.volume_unit)
     if reason == BY_DEFAULT and not is_named_like_a_depot(aliases, depot):
         question_first_row(sheet, windows, options)
     question_counting(sheet, windows)

@@ -55,7 +55,7 @@ class ReadOptions:
     has_capacity: bool = False  # so that a lone column of amounts is a load
     # For `Origin`, from the readers.
     later_columns: list[str] = field(default_factory=list)
-    revised: bool = False
+    was_misread: bool = False
     used: set[str] = field(default_factory=set)
     seen_sheets: list[str] = field(default_factory=list)
     stops_from: str = ""  # the name of the table that held the stops

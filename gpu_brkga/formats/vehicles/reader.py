@@ -53,7 +53,7 @@ def read_vehicles(table: Table, instance: InstanceData, options: ReadOptions) ->
     except InputError as error:
         hours, errors["window"] = None, causes_of(error)
     question_counting(sheet, hours if instance.units.time == 1 else None, "the vehicles' hours")
-    _note_revisions(sheet, rows, options)
+    _note_misreadings(sheet, rows, options)
     return VehicleTable(
         tuple(rows),
         table.name,
@@ -65,13 +65,13 @@ def read_vehicles(table: Table, instance: InstanceData, options: ReadOptions) ->
     )
 
 
-def _note_revisions(sheet: Sheet, rows: list[VehicleRow], options: ReadOptions) -> None:
+def _note_misreadings(sheet: Sheet, rows: list[VehicleRow], options: ReadOptions) -> None:
     """Version 0.2.0 read no loose titles, took a day rate for a second's, and split phrases."""
     for role, column in sheet.columns.items():
         if not column.named:
             options.newly_read(column.title)
-            options.revised |= role == "fixed_cost"
-    options.revised |= any(" " in skill for row in rows for skill in row.skills or ())
+            options.was_misread |= role == "fixed_cost"
+    options.was_misread |= any(" " in skill for row in rows for skill in row.skills or ())
 
 
 def _account_of(
@@ -177,7 +177,7 @@ def _pair_limit_with_load(sheet: Sheet, instance: InstanceData, options: ReadOpt
     are_bare = all(map(is_number, filter(None, sheet.values(limit))))
     if limit != wanted and fits and are_bare and not is_chosen:
         sheet.columns[wanted] = sheet.columns.pop(limit)
-        options.revised = True
+        options.was_misread = True
 
 
 def _hours(sheet: Sheet, instance: InstanceData) -> Windows | None:

@@ -30,7 +30,7 @@ class Collector:
         self._warnings: list[str] = []
         self._corners = self._rings = 0
         self.datum: Datum | None = None  # of the positions to come, unless it is WGS 84
-        self.revised = False  # whether version 0.2.0 gave a zone another shape
+        self.was_misread = False  # whether version 0.2.0 gave a zone another shape
 
     def error(self, cause: str) -> InputError:
         return self.source.error(None, cause)
@@ -90,7 +90,7 @@ class Collector:
             if any(slacks):
                 self._count(sum(map(len, curved)) - sum(map(len, rings)), 0)
                 self._areas.append(Area(list(curved), terms, max(slacks)))
-                self.revised = True
+                self.was_misread = True
 
     def add_circle(self, centre: Any, radius: Radius, terms: Terms) -> None:
         """Add a polygon that contains a circle."""
@@ -101,7 +101,7 @@ class Collector:
             )
         if radius.doubt:
             terms = terms._replace(doubts=(*terms.doubts, radius.doubt))
-        self.revised |= not radius.is_bare
+        self.was_misread |= not radius.is_bare
         ((point,),), slack = self._in_wgs_84([self.ring([centre], terms)])
         self._count(_CIRCLE_CORNERS - 1, 0)
         bearings = np.linspace(0, 2 * math.pi, _CIRCLE_CORNERS, endpoint=False)
@@ -132,7 +132,7 @@ class Collector:
     def _in_wgs_84(self, rings: Rings) -> tuple[Rings, float]:
         if self.datum is None:
             return rings, 0.0
-        self.revised = True
+        self.was_misread = True
         converted, errors = zip(
             *(self.datum.converted(self.source, one) for one in rings), strict=True
         )

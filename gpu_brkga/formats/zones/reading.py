@@ -27,7 +27,7 @@ def read_zones(source: Source, longitude: float | None, options: ReadOptions) ->
         raise source.error(
             None, "no-fly zones must be GeoJSON, ED-269, ED-318, Esri's JSON, KML or KMZ"
         )
-    options.revised |= collector.revised
+    options.was_misread |= collector.was_misread
     return collector.zones()
 
 

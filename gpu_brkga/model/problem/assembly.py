@@ -15,7 +15,7 @@ from gpu_brkga.model.problem.rules import (
     PAPER_RULES,
     PAPER_TRUCK_SPEED,
 )
-from gpu_brkga.model.problem.stops import Amounts, StopAttribute, Stops, access_codes, cleared_by
+from gpu_brkga.model.problem.stops import Amounts, StopAttribute, Stops, access_codes, flyable_marks
 from gpu_brkga.model.problem.travel import (
     METRICS,
     CoordinateTimes,
@@ -48,7 +48,7 @@ def assemble(
         raise InputError(f"labels has {len(names)} entries, but there are {nodes} nodes")
     codes = access_codes(access, nodes)
     stops = Stops(
-        names, codes, coordinates, geographic, windows, amounts or {}, cleared_by(access, nodes)
+        names, codes, coordinates, geographic, windows, amounts or {}, flyable_marks(access, nodes)
     )
     fields.setdefault("base_vehicle", VehicleSpec(drones=1 if drone else 0))
     return InstanceData(stops, Travel(truck), Travel(drone), **fields)

@@ -15,7 +15,13 @@ from gpu_brkga.model.problem.clock import Windows, clock_text
 from gpu_brkga.model.problem.drone import DroneProfile, DroneSpec
 from gpu_brkga.model.problem.origin import Origin
 from gpu_brkga.model.problem.rules import Rules
-from gpu_brkga.model.problem.skills import Needs, Restriction, codes_for, equipped, resolved
+from gpu_brkga.model.problem.skills import (
+    Needs,
+    Restriction,
+    codes_for,
+    needs_by_node,
+    with_implied_skills,
+)
 from gpu_brkga.model.problem.stops import (
     DRONE_SERVICE,
     PICKUP,
@@ -156,7 +162,7 @@ class InstanceData:
             return (usual,)
         hours = table.hours and self._from_start(table.hours)
         types = table.types(usual, self.vehicle_options.end is not None, hours)
-        types = equipped(types, self.restrictions)
+        types = with_implied_skills(types, self.restrictions)
         return tuple(replace(one, drones=0) for one in types) if self.grounded else types
 
     @cached_property
@@ -277,7 +283,7 @@ class InstanceData:
         """The skills that each node needs, with those that stand for the restrictions."""
         rows = self.table.rows if self.table else ()
         listed = frozenset[str]().union(*(row.skills or () for row in rows))
-        return resolved(self.stops.needs, listed, self.restrictions)
+        return needs_by_node(self.stops.needs, listed, self.restrictions)
 
     @cached_property
     def needed_skills(self) -> dict[str, int]:
@@ -327,9 +333,9 @@ class InstanceData:
         if profile:
             # Murray and Raj's pounds must not be too heavy for the same payload in kilograms.
             heavy |= heavier * (self.units.weight or 1) > profile.payload * (1 + 1e-6)
-        if self.usual_payload and self.stops.cleared is not None:
+        if self.usual_payload and self.stops.marked_flyable is not None:
             over = heavier * (self.units.weight or 1) > self.usual_payload * (1 + 1e-6)
-            heavy |= over & ~self.stops.cleared
+            heavy |= over & ~self.stops.marked_flyable
         return heavy
 
     @cached_property

@@ -50,10 +50,9 @@ class Origin:
     depot_ids: Sequence[str] = ()  # those of a sheet of depots, which orders may have too
     frame_index: Sequence[str] = ()  # a data frame's own labels
     columns: Columns | None = None
-    # What version 0.2.0 read otherwise: the values of `column=` that undo it, and whether there is
-    # more than that. See `api/earlier.py`.
+    # For `api/earlier.py`: the values of `column=` that leave out what version 0.2.0 did not read.
     later_columns: tuple[str, ...] = ()
-    revised: bool = False
+    was_misread: bool = False  # by version 0.2.0, in a way that no option brings back
     # Besides its label, the ways to name a stop: by what they are, such as "id". They may repeat.
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Columns of no known role that tell the stops apart, by title.

@@ -47,7 +47,9 @@ def offers(skills: frozenset[str], phrase: str) -> bool:
     return phrase in skills or skills.issuperset(phrase.split())
 
 
-def resolved(given: Needs, listed: frozenset[str], restrictions: Sequence[Restriction]) -> Needs:
+def needs_by_node(
+    given: Needs, listed: frozenset[str], restrictions: Sequence[Restriction]
+) -> Needs:
     """Return each stop's needs. A phrase stands for its words, unless a vehicle has `listed` it."""
     spelt = {
         phrases: frozenset(
@@ -67,7 +69,7 @@ def resolved(given: Needs, listed: frozenset[str], restrictions: Sequence[Restri
     return needs
 
 
-def equipped(
+def with_implied_skills(
     types: Sequence[VehicleSpec], restrictions: Sequence[Restriction]
 ) -> tuple[VehicleSpec, ...]:
     """Return the types with a skill for each restriction that they meet, and for each phrase of

@@ -148,7 +148,7 @@ class Stops:
     windows: Windows | None = None
     amounts: Mapping[StopAttribute, Amounts] = field(default_factory=dict)
     # The stops whose access says that they may fly, rather than saying nothing.
-    cleared: NDArray[np.bool_] | None = None
+    marked_flyable: NDArray[np.bool_] | None = None
     flight_errors: tuple[str, ...] = ()  # in a column that counts only if there is a drone
     depots: tuple[int, ...] = ()  # those that are no customers, even if no vehicle uses them
     needs: tuple[frozenset[str], ...] = ()  # phrases, unless no stop needs any
@@ -174,7 +174,7 @@ def access_codes(access: Sequence[str | None] | None, nodes: int) -> NDArray[np.
     return np.array([TRUCK_ONLY, *map(ACCESS.index, kinds[1:])], dtype=np.uint8)
 
 
-def cleared_by(access: Sequence[str | None] | None, nodes: int) -> NDArray[np.bool_]:
+def flyable_marks(access: Sequence[str | None] | None, nodes: int) -> NDArray[np.bool_]:
     """Return which nodes' access, as `access_codes` takes it, says that they may fly."""
     said = [kind in ("any", "drone") for kind in (() if access is None else access)]
     return np.array([False] * (nodes - len(said)) + said)

@@ -19,8 +19,8 @@ def weight_notes(instance: InstanceData) -> Iterator[str]:
     given, stops = instance.stops.given(WEIGHT), instance.stops
     payload, profile = instance.drone_spec.payload, instance.profile
     unsettled = (stops.access != TRUCK_ONLY) & (instance.drone is not None)
-    if payload is None and stops.cleared is not None:
-        unsettled &= ~stops.cleared
+    if payload is None and stops.marked_flyable is not None:
+        unsettled &= ~stops.marked_flyable
     unsettled[instance.depots] = False
     if instance.usual_payload and (heavy := int((instance.too_heavy & unsettled).sum())):
         yield as_warning(
