@@ -58,15 +58,7 @@ endfunction()
 
 host_library(probe kernels/host/probe.cpp)
 
-set(annealings kernels/host/untimed.cpp kernels/host/mixed.cpp kernels/host/timed.cpp)
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # Of what -O3 adds, they need only the unrolling and the inlining.
-  set(options -O2 -fpeel-loops --param=max-inline-insns-single=200
-    --param=large-function-growth=400 --param=large-stack-frame-growth=5000)
-  set_source_files_properties(${annealings} PROPERTIES COMPILE_OPTIONS "${options}")
-endif()
-# The longest to compile comes first.
-set(sources kernels/host/library.cpp ${annealings})
+set(sources kernels/host/fleet.cpp kernels/host/library.cpp)
 
 set(builds baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -21,6 +21,7 @@ from gpu_brkga.model.solution.replay import objective_of
 from gpu_brkga.search.fleet.algorithm import FleetAlgorithm
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.parameters import RULES, Parameters
+from gpu_brkga.search.fleet.starts import rough_plans
 from gpu_brkga.search.settings import Settings
 from gpu_brkga.solver.request import Request
 from gpu_brkga.solver.solving import solve_request
@@ -102,8 +103,9 @@ def large() -> None:
     instance = generated(Shape(100, spare=0.05, drones=1), 100_000, 1)
     result = gb.solve(instance, time_limit=120, seed=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    plain = prepared(instance, Parameters(savings_shape=1.0))
-    savings = plain.encoding.plan_of(plain.rough(lambda: None), "")
+    plain = prepared(instance)
+    keys, *_ = rough_plans(plain.encoding, plain.problem, plain.near.near, lambda: None, shape=1.0)
+    savings = plain.encoding.plan_of(keys, "")
     print_heading("Seconds", "Peak MB", "Trucks", "Cost against Clarke and Wright's, %")
     saved = f"{gap(result.plan.cost, savings.cost):.1f}"
     print_row([result.run["seconds"], round(peak), len(result.plan.routes), saved])

@@ -5,7 +5,6 @@ from gpu_brkga.devices.cpu.library import chosen_build
 from gpu_brkga.devices.cpu.threads import CpuDevice
 from gpu_brkga.devices.cuda.build import WARP, dispatch_shape
 from gpu_brkga.devices.device import Dispatch
-from gpu_brkga.search.fleet.layout import TRIAL_BYTES
 from gpu_brkga.search.sorting import KeySorter
 from tests.cuda.compile import ARCHITECTURES, BUILDS, resources
 
@@ -27,8 +26,6 @@ if __name__ == "__main__":
     for kernel, times in BUILDS:
         if times not in ("PointTimes", "keys"):
             dispatch = Dispatch(kernel, 1, 1, threads=128)
-            if kernel.startswith("ruin_and_recreate"):
-                dispatch = dispatch._replace(shared_bytes=4 * TRIAL_BYTES)
             if kernel in ("sort_keys", "breed_and_sort", "renew"):
                 sorter = KeySorter(
                     CpuDevice(1, chosen_build()), KEYS, 1, holds_order=kernel == "renew"

@@ -18,7 +18,8 @@ class Dispatch(NamedTuple):
     kernel: str
     items: int
     work: float  # of one item, in rough CPU microseconds; the device learns what they are worth
-    # For a routing kernel, TableTimes or PointTimes. For a kernel of a user's decoder, the program
+    # For a routing kernel, TableTimes or PointTimes. For a fleet's, that and the number of its
+    # features. For a kernel of a user's decoder, the program
     # that it is built into: see `with_kernel` in devices/sources.py.
     variant: str = ""
     slots: int | None = None  # how many items the scratch memory serves at once
@@ -38,6 +39,7 @@ class Call(NamedTuple):
 
 class Device(Backend, Protocol):
     lanes: int  # the threads of a team that is not a block
+    shared_bytes: int  # the most that a block may keep on the chip
     watch: Callable[[], None]  # called between dispatches; it may raise to abandon the step
 
     def compile(self, kernels: list[str], variant: str) -> float:

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_brkga.devices.sources import inlined, kernel_files
+from gpu_brkga.devices.sources import inlined, is_custom, kernel_files
 
 Arguments = Mapping[str, Any]
 
 _SCALARS = {
+    "u8": np.uint8,
     "short": np.int16,
     "int": np.int32,
     "u32": np.uint32,
@@ -25,8 +26,9 @@ _SCALARS = {
 }
 # The last line of a kernel's file.
 _ENTRY = re.compile(r"(?m)^(ROUTING_KERNEL\()?(TEAM|BLOCK)_KERNEL(?:\(|, )(\w+), (\w+),")
-_STRUCT = re.compile(r"struct (?:alignas\(\d+\) )?(\w+) \{([^{}(]*;)")
-_MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)")
+_STRUCT = re.compile(r"struct (?:alignas\((\d+)\) )?(\w+) \{([^{}(]*;)")
+_MEMBER = re.compile(r"(?:const )?(\w+)(\*?) (\w+)(?:\[(\w+)\])?")
+_CONSTANT = re.compile(r"\b(k[A-Z]\w*) = (\d+)[;, ]")
 
 
 class Constant(dict[str, Any]):
@@ -75,6 +77,7 @@ class Signature(NamedTuple):
     arguments: Struct
     by_block: bool  # whether an item takes a block, not a warp
     routing: bool  # whether it is built once for each kind of times
+    by_features: bool  # whether a GPU builds it for the features of each instance
 
     def pack(self, given: Arguments, address: Callable[[Any], int]) -> np.ndarray:
         """Return the struct as an array of one item. NumPy refuses an integer that does not fit."""
@@ -83,26 +86,53 @@ class Signature(NamedTuple):
 
 @cache
 def signature_of(kernel: str) -> Signature:
-    source = re.sub(r"//.*", "", inlined(kernel_files()[kernel]))
-    bodies = _STRUCT.findall(source)
+    source = _source_of(kernel)
     routing, kind, name, arguments = _ENTRY.findall(source)[-1]
-    return Signature(name, _struct(arguments, bodies), kind == "BLOCK", bool(routing))
+    struct = struct_of(kernel, arguments)
+    return Signature(name, struct, kind == "BLOCK", bool(routing), "#ifdef FEATURES" in source)
 
 
-def _struct(name: str, bodies: list[tuple[str, str]]) -> Struct:
-    found = [body for struct, body in bodies if struct == name]
+def build_of(kernel: str, variant: str) -> str:
+    """Return the part of a dispatch's variant that a kernel is built for."""
+    if is_custom(kernel):
+        return variant
+    (times, _, features), signature = variant.partition(" "), signature_of(kernel)
+    return times if signature.routing else features if signature.by_features else ""
+
+
+@cache
+def constant_of(kernel: str, name: str) -> int:
+    """Return a constant that a kernel's source gives as a plain number."""
+    return int(dict(_CONSTANT.findall(_source_of(kernel)))[name])
+
+
+@cache
+def struct_of(kernel: str, name: str) -> Struct:
+    """Return the layout of a struct in a kernel's source."""
+    found = [struct for struct in _structs_in(kernel) if struct[1] == name]
     if len(found) != 1:
         raise TypeError(f"the source has {len(found)} structs called {name}")
-    members = []
-    for declaration in found[0].split(";")[:-1]:
+    (alignment, _, body), members, fields = found[0], [], []
+    for declaration in body.split(";")[:-1]:
         match = _MEMBER.fullmatch(declaration.strip())
         if not match:
             raise TypeError(f"{name} has a member that cannot be packed: {declaration.strip()}")
-        kind, pointer, member = match.groups()
-        known = np.dtype(_SCALARS[kind]) if kind in _SCALARS else _struct(kind, bodies)
+        kind, pointer, member, length = match.groups()
+        known = np.dtype(_SCALARS[kind]) if kind in _SCALARS else struct_of(kernel, kind)
         members.append((member, known, bool(pointer)))
-    fields = [
-        (member, np.uint64 if pointer else kind.dtype if isinstance(kind, Struct) else kind)
-        for member, kind, pointer in members
-    ]
-    return Struct(name, tuple(members), np.dtype(fields, align=True))
+        stored = np.uint64 if pointer else known.dtype if isinstance(known, Struct) else known
+        fields.append((member, stored, (constant_of(kernel, length),) if length else ()))
+    dtype = np.dtype(fields, align=True)
+    if padding := -dtype.itemsize % int(alignment or 1):
+        dtype = np.dtype([*fields, ("padding", np.uint8, (padding,))], align=True)
+    return Struct(name, tuple(members), dtype)
+
+
+@cache
+def _source_of(kernel: str) -> str:
+    return re.sub(r"//.*", "", inlined(kernel_files()[kernel]))
+
+
+@cache
+def _structs_in(kernel: str) -> list[tuple[str, str, str]]:
+    return _STRUCT.findall(_source_of(kernel))

@@ -26,8 +26,8 @@ def kernel_folder() -> Path:
 @cache
 def kernel_files() -> dict[str, str]:
     """Return each kernel's file, from the kernel folder, by the kernel's name."""
-    paths = sorted(kernel_folder().glob("*/*.cu"))
-    return {path.stem: f"{path.parent.name}/{path.name}" for path in paths}
+    paths = sorted(kernel_folder().rglob("*.cu"))
+    return {path.stem: path.relative_to(kernel_folder()).as_posix() for path in paths}
 
 
 def is_custom(kernel: str) -> bool:

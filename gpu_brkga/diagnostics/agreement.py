@@ -35,7 +35,7 @@ _BRIEF = Parameters(
 )
 BRIEF_FLEET = fleet.Parameters(
     steps=3, child_rounds=20, most_whole=60, longest_segment=24, least_subproblem=30, tour_share=0
-).changed(most_revived=6, repair_rounds=20)
+)
 
 
 @dataclass(frozen=True)

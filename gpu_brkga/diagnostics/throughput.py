@@ -222,7 +222,7 @@ def _ruin_and_recreate(device: Device, customers: int, population: int) -> Stage
     trucks = 1 + customers // _CUSTOMERS_A_TRUCK
     encoding = FleetEncoding.of(uniform_instance(customers).with_options(trucks=trucks, drones=2))
     algorithm = FleetAlgorithm.prepared(encoding, lambda: None, None, None)
-    layout, rough = algorithm.layout_for(Settings()), algorithm.rough(lambda: None)
+    layout, rough = algorithm.layout_for(Settings()), algorithm.rough_plans(lambda: None)[0]
     rows = max(1, min(population, 2 * device.teams // layout.subproblems))
     fleet = DeviceFleet(device, algorithm.problem, algorithm.near, algorithm.parameters)
     anneal = annealing_of(fleet, layout, rough, rows)

@@ -1,7 +1,7 @@
 """Loads in the kernels' integer units."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,47 +16,50 @@ _MOST = 1 << 28
 NOISE = 1e-5
 
 
-class WholeLoad(NamedTuple):
-    """One load by node, and its limit by vehicle type. All are zero if no limit can bind."""
+@dataclass(frozen=True, eq=False, repr=False)
+class WholeLoads:
+    """The loads whose limits can bind, or one of zeros, with a column for each."""
 
-    dropped: Floats
-    collected: Floats
-    limits: Floats
+    dropped: NDArray[np.int32]  # by node
+    collected: NDArray[np.int32]
+    limits: NDArray[np.int32]  # by vehicle type
+
+    @property
+    def count(self) -> int:
+        return self.limits.shape[1]
 
 
-def whole_loads(instance: InstanceData, nodes: NDArray[np.intp]) -> tuple[WholeLoad, WholeLoad]:
-    """Return the weight and the volume. Decimal amounts become whole, so that a load may be just
-    its limit."""
+def whole_loads(instance: InstanceData, nodes: NDArray[np.intp]) -> WholeLoads:
+    """Convert the loads. Decimal amounts become whole, so that a load may be just its limit."""
     kinds = list(instance.vehicle_kinds)
-    binding: dict[bool, tuple[Load, Floats]] = {}
+    binding: list[tuple[Load, Floats]] = []
     for load in instance.loads:
         own = Load(load.is_volume, load.dropped[nodes], load.collected[nodes])
         limits, total = np.array([load.limit_of(kind) for kind in kinds]), _total(own)
         if total > limits.min():
-            binding[load.is_volume] = own, np.minimum(limits, total)
-    scales = {
-        which: 10.0 ** math.floor(math.log10(_MOST / max(limits.max(), 1e-30)))
-        for which, (_, limits) in binding.items()
-    }
-    if len(binding) == 2:
-        # One penalty serves both, so their totals are made about equal.
-        common = min(scales[which] * _total(load) for which, (load, _) in binding.items())
-        scales = {which: _rounded(common / _total(load)) for which, (load, _) in binding.items()}
+            binding.append((own, np.minimum(limits, total)))
+    scales = [10.0 ** math.floor(math.log10(_MOST / max(most.max(), 1e-30))) for _, most in binding]
+    if len(binding) > 1:
+        # One penalty serves them all, so their totals are made about equal.
+        totals = [_total(load) for load, _ in binding]
+        common = min(scale * total for scale, total in zip(scales, totals, strict=True))
+        scales = [_rounded(common / total) for total in totals]
+    columns = [_scaled(*pair, scale) for pair, scale in zip(binding, scales, strict=True)]
+    columns = columns or [(np.zeros(len(nodes)), np.zeros(len(nodes)), np.zeros(len(kinds)))]
+    return WholeLoads(
+        *(np.stack(part, axis=1).astype(np.int32) for part in zip(*columns, strict=True))
+    )
 
-    def whole(which: bool) -> WholeLoad:
-        if which not in binding:
-            return WholeLoad(np.zeros(len(nodes)), np.zeros(len(nodes)), np.zeros(len(kinds)))
-        (load, limits), scale = binding[which], scales[which]
-        dropped, collected = (
-            np.ceil(np.minimum(amounts * scale, 2 * _MOST) - NOISE)
-            for amounts in (load.dropped, load.collected)
-        )
-        # A vehicle that has room for everything keeps it, however the parcels are rounded.
-        roomy = min(dropped.sum() + collected.sum(), 2 * _MOST)
-        limits = np.where(limits < _total(load), np.floor(limits * scale + NOISE), roomy)
-        return WholeLoad(dropped, collected, limits)
 
-    return whole(False), whole(True)
+def _scaled(load: Load, limits: Floats, scale: float) -> tuple[Floats, Floats, Floats]:
+    dropped, collected = (
+        np.ceil(np.minimum(amounts * scale, 2 * _MOST) - NOISE)
+        for amounts in (load.dropped, load.collected)
+    )
+    # A vehicle that has room for everything keeps it, however the parcels are rounded.
+    roomy = min(dropped.sum() + collected.sum(), 2 * _MOST)
+    limits = np.where(limits < _total(load), np.floor(limits * scale + NOISE), roomy)
+    return dropped, collected, limits
 
 
 def _total(load: Load) -> float:

@@ -1,4 +1,4 @@
-"""A fleet's instance in integer ticks, as kernels/fleet/fleet.cuh describes it.
+"""A fleet's instance in integer ticks, as kernels/fleet/problem.cuh describes it.
 
 Durations round up and limits round down, so that what is feasible in ticks is feasible in float64.
 """
@@ -6,17 +6,17 @@ Durations round up and limits round down, so that what is feasible in ticks is f
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntFlag, auto
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_brkga.model.problem.features import HOMOGENEOUS, unsupported
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.rules import TURNS
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.model.validation.reach import on_the_road
-from gpu_brkga.prepare.fleet_loads import NOISE, whole_loads
+from gpu_brkga.prepare.fleet_loads import NOISE, WholeLoads, whole_loads
 from gpu_brkga.prepare.fleet_stakes import money_of, whole_priorities
 from gpu_brkga.prepare.ticks import (
     MOST_NODES_TABULATED,
@@ -34,54 +34,55 @@ HORIZON = 1 << 28
 TIE_BITS = 24
 COST_BITS = 53
 INFEASIBLE = 1 << COST_BITS
-CUSTOMER = np.dtype(
-    [(name, np.int32) for name in ("opens", "closes", "service", "weight", "hover", "allowance")]
-    + [("drain", np.float32), ("by_road", np.int32)]
-)
-REQUEST = np.dtype(
-    [("prize", np.int64)]
-    + [(name, np.int32) for name in ("priority", "volume", "pickup", "pickup_volume")]
-    + [("needs", np.uint32), ("return_drain", np.float32)]
-)
-VEHICLE = np.dtype(
-    [("fixed_cost", np.int64)]
-    + [(name, np.int32) for name in ("rate", "start", "end", "opens", "closes")]
-    + [(name, np.int32) for name in ("capacity", "volume", "drones", "station")]
-    + [("skills", np.uint32)]
-)
 # Times in hundredths, thirds or halves are whole ticks.
 _ROUND_SCALE = 300
-# No sensible route takes more than this many rough tours.
-_MOST_TOURS = 16
+# No sensible route takes more than this many rough tours. With more stops than this, so many tours
+# would leave a leg too few ticks.
+_MOST_TOURS, _MANY_STOPS, _TOURS_OF_MANY = 16, 250_000, 2
 # The most that all prizes and fixed costs may come to. Ticks grow this many times to make them fit,
 # and beyond that each is capped.
 _MOST_MONEY, _COARSEST = 1 << 50, 1024
 
 
+class Feature(IntFlag):
+    """What an instance uses, as in kernels/fleet/features.cuh."""
+
+    POINTS = auto()
+    WINDOWS = auto()
+    DRONES = auto()
+    PICKUPS = auto()
+    MAKESPAN = auto()
+    CLOSING = auto()
+    VEHICLE_TYPES = auto()
+    OPTIONAL_STOPS = auto()
+    SEVERAL_LOADS = auto()
+
+
+LABELLED = Feature.WINDOWS | Feature.DRONES | Feature.PICKUPS
+MIXED = Feature.PICKUPS | Feature.VEHICLE_TYPES | Feature.OPTIONAL_STOPS | Feature.SEVERAL_LOADS
+# The members of one of the kernels' structs, with an array for each.
+Columns = dict[str, NDArray[Any]]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FleetProblem:
     travel: TickProblem  # its times have no service in them, and its last nodes are depots
-    customers: NDArray[Any]  # of CUSTOMER, by node
-    requests: NDArray[Any]  # of REQUEST, by node
-    vehicles: NDArray[Any]  # of VEHICLE, by type
+    customers: Columns  # by node
+    loads: WholeLoads
+    vehicles: Columns  # by type
     type_of: NDArray[np.int32]  # by truck
+    features: Feature
     figures: dict[str, Any]  # the rest of the kernels' `Fleet`
     cost_scale: float  # the kernels' units in one of the objective
     tight_windows: bool  # whether they decide the shape of the routes
-    mixed: bool  # whether it needs the kernels for mixed fleets
 
     @property
     def count(self) -> int:
         return self.figures["count"]
 
-    @property
-    def timed(self) -> bool:
-        """Whether routes need labels: a truck may wait for a window or a drone, or it collects."""
-        return any(self.figures[name] for name in ("drones", "has_windows", "labelled_loads"))
-
-    @property
-    def has_optional(self) -> bool:
-        return bool((self.requests["prize"] >= 0).any())
+    def has(self, features: Feature) -> bool:
+        """Whether it has any of those features."""
+        return bool(self.features & features)
 
     @property
     def has_stations(self) -> bool:
@@ -137,23 +138,20 @@ def fleet_in_ticks(
     if money * scale > _MOST_MONEY:
         most = _MOST_MONEY / money_scale / (len(served) + trucks)
         prizes, fixed_costs = np.minimum(prizes, most), np.minimum(fixed_costs, most)
-    weight, volume = whole_loads(instance, served)
-    customers, requests = _customers(instance, served, ticks), _requests(instance, served)
-    customers["weight"], requests["pickup"] = weight.dropped, weight.collected
-    requests["volume"], requests["pickup_volume"] = volume.dropped, volume.collected
-    requests["prize"] = np.where(instance.optional[served], np.rint(prizes * money_scale), -1)
+    loads, customers = whole_loads(instance, served), _customers(instance, served, ticks)
+    prizes = np.where(instance.optional[served], np.rint(prizes * money_scale), -1)
+    customers["prize"] = prizes.astype(np.int64)
     vehicles = _vehicles(instance, nodes, ticks)
-    vehicles["capacity"], vehicles["volume"] = weight.limits, volume.limits
-    vehicles["rate"] = np.rint(rates * rate)
-    vehicles["fixed_cost"] = np.rint(fixed_costs * money_scale)
-    if not has_drone:
-        vehicles["drones"] = 0
+    vehicles["rate"] = np.rint(rates * rate).astype(np.int64)
+    vehicles["fixed_cost"] = np.rint(fixed_costs * money_scale).astype(np.int64)
+    vehicles["drones"] *= has_drone
 
     figures = {
         "count": instance.customers,
         "trucks": trucks,
-        "types": len(kinds),
-        "drones": int(vehicles["drones"].max()),
+        "loads": loads.count,
+        # The mean driving is less than the makespan, which then fits in the bits of a tie.
+        "travel_per_tie": unit * trucks * (HORIZON >> TIE_BITS),
         "launch": int(up(rules.launch_time)),
         "first_launch": int(up(rules.launch_time - rules.free_launch)),
         "recovery": int(up(rules.recovery_time)),
@@ -162,11 +160,7 @@ def fleet_in_ticks(
         "spans": int(rules.row.spans_route),
         "waits_drain": int(rules.row.covers_wait and rules.endurance < math.inf),
         "waits_drain_at_end": int(rules.row.covers_wait_at_end and rules.endurance < math.inf),
-        "return_drain": float(requests["return_drain"][0]),
-        "has_windows": int(customers["opens"].any() or customers["closes"].min() < HORIZON - 1),
-        "by_cost": int(by_cost),
-        "labelled_loads": 2 if volume.collected.any() else int(weight.collected.any()),
-        "priority_bits": int(requests["priority"].sum()).bit_length(),
+        "priority_bits": int(customers["priority"].sum()).bit_length(),
         "drone_rate": round(drone_cost * rate),
     }
     times = _times(instance, nodes, has_drone, scale, up, watch)
@@ -179,61 +173,77 @@ def fleet_in_ticks(
     )
     travel = TickProblem(nodes, scale, times, unused, unused > 0, no_rules, has_drone, symmetric)
     cost_scale = scale * (rate if by_cost else 1 << TIE_BITS)
+    uses = {
+        Feature.POINTS: isinstance(times, Points),
+        Feature.WINDOWS: customers["opens"].any() or customers["closes"].min() < HORIZON - 1,
+        Feature.DRONES: vehicles["drones"].any(),
+        Feature.PICKUPS: loads.collected.any(),
+        Feature.MAKESPAN: not by_cost,
+        # Where driving is free, only the clock shows that a leg does not exist.
+        Feature.CLOSING: vehicles["closes"].min() < HORIZON - 1 or not vehicles["rate"].all(),
+        Feature.VEHICLE_TYPES: len(kinds) > 1
+        or any(vehicles[name].any() for name in ("fixed_cost", "station"))
+        or vehicles["end"].min() < 0
+        or customers["needs"].any(),
+        Feature.OPTIONAL_STOPS: (prizes >= 0).any(),
+        Feature.SEVERAL_LOADS: loads.count > 1,
+    }
     return FleetProblem(
         travel,
         customers,
-        requests,
+        loads,
         vehicles,
         np.array(type_of, np.int32),
+        Feature(sum(feature for feature, used in uses.items() if used)),
         figures,
         cost_scale,
         _tight(instance, tour, trucks),
-        bool(unsupported(instance, HOMOGENEOUS)),
     )
 
 
-def _customers(instance: InstanceData, served: NDArray[np.intp], ticks: _Ticks) -> NDArray[Any]:
-    """Return the customers, but for their weights."""
-    rules, hours, customers = instance.rules, instance.hours, np.zeros(len(served), CUSTOMER)
-    customers["closes"] = ticks.down(hours.closes[served])
-    customers["opens"] = np.minimum(ticks.up(hours.opens[served]), customers["closes"])
-    customers["service"] = ticks.up(instance.truck_service[served])
-    hover = instance.drone_service[served]
-    customers["hover"] = np.where(instance.flyable[served], ticks.up(hover), -1)
-    customers["by_road"] = on_the_road(instance)[served]
+def _customers(instance: InstanceData, served: NDArray[np.intp], ticks: _Ticks) -> Columns:
+    """Return the customers, but for their prizes."""
+    rules, hours, hover = instance.rules, instance.hours, instance.drone_service[served]
+    closes = ticks.down(hours.closes[served])
     allowance = rules.endurance - rules.handling - instance.surcharge(served, 0, 0)
-    customers["allowance"] = ticks.down(allowance + rules.exempt(hover))
+    allowance = ticks.down(np.full(len(served), allowance + rules.exempt(hover)))
+    drain = return_drain = np.zeros(len(served))
     if instance.profile:
-        customers["drain"] = instance.profile.surcharge(instance.kilograms[served])[1]
+        drain = instance.profile.surcharge(instance.kilograms[served])[1]
+        return_drain = instance.profile.surcharge(instance.pickup_kilograms[served])[1]
         # The kernels work the surcharge out in float32.
-        customers["allowance"] -= 4 + (customers["allowance"] >> 20)
-    customers[0] = np.zeros((), CUSTOMER)
-    customers["closes"][0], customers["hover"][0], customers["by_road"][0] = HORIZON - 1, -1, 1
+        allowance -= 4 + (allowance >> 20)
+    customers = {
+        "priority": whole_priorities(instance, served),
+        "opens": np.minimum(ticks.up(hours.opens[served]), closes),
+        "closes": closes,
+        "service": ticks.up(instance.truck_service[served]),
+        "by_road": on_the_road(instance)[served],
+        "needs": instance.needs[served],
+        "hover": np.where(instance.flyable[served], ticks.up(hover), -1),
+        "allowance": allowance,
+        "drain": drain.astype(np.float32),
+        "return_drain": return_drain.astype(np.float32),
+    }
+    depot = {"closes": HORIZON - 1, "hover": -1, "by_road": 1}
+    for name, column in customers.items():
+        column[0] = depot.get(name, 0)
     return customers
 
 
-def _requests(instance: InstanceData, served: NDArray[np.intp]) -> NDArray[Any]:
-    """Return the requests, but for their loads and prizes."""
-    requests = np.zeros(len(served), REQUEST)
-    requests["priority"] = whole_priorities(instance, served)
-    requests["needs"] = instance.needs[served]
-    if instance.profile:
-        requests["return_drain"] = instance.profile.surcharge(instance.pickup_kilograms[served])[1]
-    return requests
-
-
-def _vehicles(instance: InstanceData, nodes: NDArray[np.intp], ticks: _Ticks) -> NDArray[Any]:
-    """Return the vehicle types, but for their loads and costs."""
+def _vehicles(instance: InstanceData, nodes: NDArray[np.intp], ticks: _Ticks) -> Columns:
+    """Return the vehicle types, but for their costs."""
     kinds, first = instance.vehicle_kinds, instance.customers + 1
     own = {None: -1, 0: 0} | {node: at for at, node in enumerate(nodes[first:].tolist(), first)}
-    vehicles = np.zeros(len(kinds), VEHICLE)
-    for vehicle, kind in zip(vehicles, kinds, strict=True):
-        vehicle["start"], vehicle["end"] = own[kind.start], own[kind.end]
-        vehicle["opens"] = ticks.up(kind.opens)
-        vehicle["closes"] = ticks.down(min(kind.closes, instance.shift))
-        vehicle["drones"], vehicle["station"] = kind.drones, kind.station
-        vehicle["skills"] = instance.skill_bits(kind.skills)
-    return vehicles
+    return {
+        "start": np.array([own[kind.start] for kind in kinds]),
+        "end": np.array([own[kind.end] for kind in kinds]),
+        "opens": ticks.up(np.array([kind.opens for kind in kinds])),
+        "closes": ticks.down(np.array([min(kind.closes, instance.shift) for kind in kinds])),
+        "drones": np.array([kind.drones for kind in kinds]),
+        "station": np.array([kind.station for kind in kinds]),
+        "skills": np.array([instance.skill_bits(kind.skills) for kind in kinds]),
+    }
 
 
 def _tight(instance: InstanceData, tour: float, trucks: int) -> bool:
@@ -256,7 +266,8 @@ def _scale_for(
     """Return the ticks in a unit of time, such that any sensible route ends within the horizon."""
     kinds, legs = instance.vehicle_kinds, nodes * longest * 2
     if on_the_road(instance).all() and not any(kind.station for kind in kinds):
-        legs = min(legs, _MOST_TOURS * tour + 4 * longest)
+        tours = _MOST_TOURS if nodes <= _MANY_STOPS else _TOURS_OF_MANY
+        legs = min(legs, tours * tour + 4 * longest)
     serving = instance.truck_service.sum() + instance.drone_service.sum()
     opening = max(instance.hours.opens.max(), *(kind.opens for kind in kinds))
     closing = min(instance.shift, max(kind.closes for kind in kinds))

@@ -1,6 +1,6 @@
 """What the solver asks of a search algorithm."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from gpu_brkga.devices.backend import Backend
 from gpu_brkga.devices.forecast import Workload
@@ -63,3 +63,14 @@ class Algorithm(Protocol):
 
         Settings that are still open are fitted to the hardware and to the clock's time limit.
         """
+
+
+@runtime_checkable
+class Tidying(Protocol):
+    """An algorithm that improves its best plan in other ways than its objective, after a search."""
+
+    @property
+    def tidying_share(self) -> float:
+        """The share of a time limit that it needs for that."""
+
+    def tidied(self, keys: Keys, settings: Settings, backend: Backend, clock: Clock) -> Keys: ...

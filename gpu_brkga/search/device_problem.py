@@ -69,7 +69,9 @@ class DeviceProblem:
 
     def pack(self, dispatch: Dispatch, **arguments: Any) -> Call:
         arguments["problem"] = self.struct
-        return pack(self.device, dispatch._replace(variant=self.times), arguments)
+        return pack(
+            self.device, dispatch._replace(variant=dispatch.variant or self.times), arguments
+        )
 
     def run(self, dispatch: Dispatch, **arguments: Any) -> None:
         self.device.run(self.pack(dispatch, **arguments))

@@ -10,7 +10,7 @@ DECODERS = ("split", "greedy")
 PRESETS = ("default", "paper")
 _MOST_ISLANDS = 4096
 # The warps of the largest block.
-MOST_TRIALS = 16
+MOST_TRIALS = 32
 
 
 @dataclass(frozen=True)

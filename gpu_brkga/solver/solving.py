@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from gpu_brkga.devices.backend import Backend
-from gpu_brkga.devices.selection import with_backend
+from gpu_brkga.devices.selection import Choice, with_backend
 from gpu_brkga.engine.evolution import (
     Evolution,
     Observers,
@@ -26,7 +26,7 @@ from gpu_brkga.model.problem.vehicles import Fleet
 from gpu_brkga.model.solution.plan import Plan
 from gpu_brkga.model.solution.replay import as_initial, objective_of, rank_of
 from gpu_brkga.model.validation.feasibility import require_feasible
-from gpu_brkga.search.algorithm import Algorithm
+from gpu_brkga.search.algorithm import Algorithm, Tidying
 from gpu_brkga.search.presets import (
     algorithm_for,
     encoding_for,
@@ -155,7 +155,11 @@ class _Run:
             )
             self._outcome.update(backend=backend.name, hardware=backend.hardware)
             return
-        if self._settings.islands == 1 and request.scheduler is None:
+        tidying = self._algorithm if isinstance(self._algorithm, Tidying) else None
+        kept = (tidying.tidying_share if tidying else 0) * (self._stopping.time_limit or 0)
+        self._clock.reserve(kept)
+        alone = self._settings.islands == 1 and request.scheduler is None
+        if alone:
             backend, evolution = with_backend(
                 request.choice, request.notify, self._set_up, self._gpu_pays
             )
@@ -186,6 +190,15 @@ class _Run:
             self._outcome["saved"] = self._store.saved
         if evolution.progress.cost < WORST_COST:
             self._best = evolution.incumbent()
+            has_searched = self._stopping.generations != 0 and not self._clock.interrupted
+            if tidying and tidying.tidying_share and has_searched:
+                self._clock.reserve(-kept)
+                if not alone:
+                    backend, _ = with_backend(
+                        Choice(), lambda _: None, lambda _: None, lambda _: False
+                    )
+                with backend.active():
+                    self._best = tidying.tidied(self._best, self._settings, backend, self._clock)
 
     @cached_property
     def _algorithm(self) -> Algorithm:

@@ -9,7 +9,12 @@ struct Solo {
   DEVICE void sync() const {}
   DEVICE bool any(bool yes) const { return yes; }
   DEVICE int claim(int* counter) const { return (*counter)++; }
-  DEVICE void unite(u32* set, u32 more) const { *set |= more; }
+  DEVICE u32 unite(u32* set, u32 more) const {
+    const u32 old = *set;
+    *set = old | more;
+    return old;
+  }
+  DEVICE void raise(u32* word, u32 value) const { *word = greater(*word, value); }
   DEVICE u32 vote(bool yes) const { return yes; }
   template <class T>
   DEVICE T from(int, T value) const {

@@ -4,6 +4,7 @@
 using i64 = long long;
 using u64 = unsigned long long;
 using u32 = unsigned int;
+using u8 = unsigned char;
 
 // The cost of a row that holds no solution yet. It ranks after every other.
 inline constexpr i64 kWorstCost = 0x7fffffffffffffffLL;

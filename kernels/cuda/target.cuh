@@ -63,7 +63,9 @@ struct Team {
     return vote(yes);
   }
   DEVICE int claim(int* counter) const { return atomicAdd(counter, 1); }
-  DEVICE void unite(u32* set, u32 more) const { atomicOr(set, more); }
+  // Adds to a set of bits, and returns it as it was.
+  DEVICE u32 unite(u32* set, u32 more) const { return more ? atomicOr(set, more) : 0; }
+  DEVICE void raise(u32* word, u32 value) const { atomicMax(word, value); }
   template <class T>
   DEVICE T from(int source, T value) const {
     return __shfl_sync(kAllLanes, value, source);
@@ -91,10 +93,12 @@ struct Team {
 };
 
 // The least of all the lanes' numbers.
-DEVICE int least_of(Team team, Ints numbers) { return ~team.most(~numbers); }
-// The number of the lane before. The first lane gets the last of the `earlier` ones.
-DEVICE Ints preceding(Team team, Ints earlier, Ints numbers) {
-  return team.from((team.lane + 31) & 31, team.lane == 31 ? earlier : numbers);
+DEVICE int least_of(Team team, Ints numbers) {
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 800
+  return __reduce_min_sync(Team::kAllLanes, numbers);
+#else
+  return ~team.most(~numbers);
+#endif
 }
 
 // A bit for each of a thread's values, set where it is above 0.
@@ -111,7 +115,7 @@ inline constexpr int kLargestBlock = 512;
 
 // A block's shared memory: the words below, then whatever its kernel keeps.
 extern __shared__ __align__(16) u64 shared_words[];
-inline constexpr int kBlockWords = kLargestBlock / 32;
+inline constexpr int kBlockWords = 32;
 
 // A whole block. All its threads make every call but claim(), and the others order memory.
 struct Block {
@@ -144,10 +148,40 @@ struct Block {
     for (int warp = 0; warp < size / 32; ++warp) total += static_cast<T>(shared_words[warp]);
     return total;
   }
+  DEVICE int most(int value) const {
+    value = Team{lane % 32}.most(value);
+    sync();
+    if (lane % 32 == 0) shared_words[lane / 32] = value;
+    sync();
+    for (int warp = 0; warp < size / 32; ++warp)
+      value = greater(value, static_cast<int>(shared_words[warp]));
+    return value;
+  }
 };
 
 // The warp that a block's thread belongs to.
 DEVICE Team team_in(Block block) { return {block.lane % 32}; }
+
+// One thread copies some ints.
+DEVICE void copy_record(void* target, const void* source, int bytes) {
+  UNROLL
+  for (int at = 0; at < bytes / 4; ++at)
+    static_cast<int*>(target)[at] = static_cast<const int*>(source)[at];
+}
+
+// A warp or a block copies or clears memory, in aligned pieces of this size.
+struct alignas(16) SixteenBytes {
+  u64 low, high;
+};
+template <class AnyTeam>
+DEVICE void copy_bytes(AnyTeam team, char* target, const char* source, int bytes) {
+  for (int at = team.lane; at < bytes / 16; at += team.size)
+    reinterpret_cast<SixteenBytes*>(target)[at] = reinterpret_cast<const SixteenBytes*>(source)[at];
+}
+DEVICE void clear_bytes(Block block, char* target, int bytes) {
+  for (int at = block.lane; at < bytes / 16; at += block.size)
+    reinterpret_cast<SixteenBytes*>(target)[at] = {};
+}
 
 // A team's memory on the chip. The dispatch must ask for it.
 template <class T>
@@ -178,7 +212,7 @@ struct Batch {
          Job{batch.first + slot, slot, batch.begin, batch.end});                       \
   }
 
-// The most threads in a block. A kernel that needs over 128 registers a thread defines fewer.
+// The most threads in a block, unless its kernel defines another number.
 #define MOST_THREADS kLargestBlock
 
 #define BLOCK_KERNEL(name, Args, body)                                             \

@@ -2,7 +2,7 @@
 // It looks at the driving alone, so it must not be used with drones, windows or pickups.
 // A warp does a piece of one route, whose first and last stops stay.
 // Scratch: 22 numbers per stop of a piece, and a journal of 1024.
-#include "fleet/fleet.cuh"
+#include "fleet/activity.cuh"
 #include "memetic/exchanges.cuh"
 
 struct ShortenRoutesArgs {

@@ -1,14 +1,14 @@
-// The host library: the threads, and every kernel but the fleet's annealings. CMakeLists.txt adds
-// those, and builds it for each instruction set.
+// The host library: the threads, and every kernel but the fleet's annealing, which is in
+// host/fleet.cpp. CMakeLists.txt builds it for each instruction set.
 #include "host/vector_target.h"
 #include "host/pool.h"
 
 #include "common/count_up.cu"
-#include "fleet/cross_routes.cu"
-#include "fleet/cut_routes.cu"
+#include "fleet/crossover/cross_routes.cu"
 #include "fleet/decode_fleet.cu"
-#include "fleet/group_segments.cu"
-#include "fleet/join.cu"
+#include "fleet/decomposition/cut_routes.cu"
+#include "fleet/decomposition/group_segments.cu"
+#include "fleet/decomposition/join.cu"
 #include "fleet/shorten_routes.cu"
 #include "memetic/anneal.cu"
 #include "memetic/crossover.cu"

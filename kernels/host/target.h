@@ -50,6 +50,14 @@ using Team = Solo;
 using Block = Solo;
 DEVICE Team team_in(Block) { return {}; }
 
+DEVICE void copy_record(void* target, const void* source, int bytes) {
+  __builtin_memcpy(target, source, bytes);
+}
+DEVICE void copy_bytes(Solo, char* target, const char* source, int bytes) {
+  __builtin_memcpy(target, source, bytes);
+}
+DEVICE void clear_bytes(Solo, char* target, int bytes) { __builtin_memset(target, 0, bytes); }
+
 // What a GPU's team keeps in shared memory. No kernel asks for more than this.
 template <class T>
 DEVICE T* on_chip(Solo, int = 1) {

@@ -82,14 +82,6 @@ DEVICE int least_within(Ints numbers, std::integer_sequence<int, kLane...> lanes
 }
 DEVICE int least_of(Solo, Ints numbers) { return least_within<kWidth / 2>(numbers, Lanes{}); }
 
-template <int... kLane>
-DEVICE Ints shifted_by_one(Ints earlier, Ints numbers, std::integer_sequence<int, kLane...>) {
-  return shuffled<(kLane + kWidth - 1)...>(earlier, numbers);
-}
-DEVICE Ints preceding(Solo, Ints earlier, Ints numbers) {
-  return shifted_by_one(earlier, numbers, Lanes{});
-}
-
 DEVICE Ints look_up(const int* table, Ints indices) {
   Ints found;
   UNROLL

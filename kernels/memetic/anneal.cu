@@ -28,7 +28,7 @@ struct AnnealArgs {
   Problem problem;
   const int* orders;
   int* results;
-  Decomposition decomposition;
+  Subpaths decomposition;
   Workspace workspace;
   Seed seed;
   AnnealParams params;

@@ -11,7 +11,7 @@ struct CrossoverArgs {
   const i64* costs;
   const int* ranking;
   int* orders;
-  Decomposition decomposition;  // into whole orders
+  Subpaths decomposition;  // into whole orders
   Workspace workspace;
   Seed seed;
   int population;

@@ -7,7 +7,7 @@ struct KeepGainsArgs {
   Problem problem;
   const int* versions;  // an order's are the `count` rows from its own row on
   int* orders;
-  Decomposition decomposition;
+  Subpaths decomposition;
   Workspace workspace;
   int count;
   int least_gain;

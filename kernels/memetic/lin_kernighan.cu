@@ -8,7 +8,7 @@
 struct LinKernighanArgs {
   Problem problem;
   int* orders;
-  Decomposition decomposition;
+  Subpaths decomposition;
   Workspace workspace;
   Seed seed;
   int steps;      // the work per subpath

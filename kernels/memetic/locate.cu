@@ -5,12 +5,12 @@
 struct LocateArgs {
   const int* orders;
   int* copies;
-  Decomposition decomposition;
+  Subpaths decomposition;
   int nodes;
 };
 
 DEVICE void locate_period(Team team, const LocateArgs& args, Job job) {
-  const Decomposition& decomposition = args.decomposition;
+  const Subpaths& decomposition = args.decomposition;
   const int row = job.item / decomposition.count;
   const int start = job.item % decomposition.count * decomposition.period - decomposition.offset;
   const int* order = row_of(args.orders, row, args.nodes + 1);

@@ -9,7 +9,7 @@
 struct PolishArgs {
   Problem problem;
   int* orders;
-  Decomposition decomposition;
+  Subpaths decomposition;
   Workspace workspace;
   Seed seed;
   Cooling cooling;

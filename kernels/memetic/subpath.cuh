@@ -5,7 +5,7 @@
 #include "routing/split.cuh"
 
 // How the orders of one dispatch are cut. An item is row * count + the subpath's number.
-struct Decomposition {
+struct Subpaths {
   int* homes;  // [row][node]: where each node stood when the dispatch began (see memetic/locate.cu)
   int count;
   int period;
@@ -53,7 +53,7 @@ struct Subpath {
   }
 };
 
-DEVICE Subpath find_subpath(const Problem& problem, const Decomposition& decomposition, int item) {
+DEVICE Subpath find_subpath(const Problem& problem, const Subpaths& decomposition, int item) {
   const int row = item / decomposition.count, customers = problem.nodes - 1;
   const int* homes = row_of(decomposition.homes, row, problem.nodes);
   const int start = item % decomposition.count * decomposition.period - decomposition.offset;
@@ -73,8 +73,8 @@ DEVICE Subpath find_subpath(const Problem& problem, const Decomposition& decompo
 
 // Finds the subpath, and if it is a whole order locates its nodes, which saves a dispatch.
 template <class AnyTeam>
-DEVICE Subpath enter_subpath(AnyTeam team, const Problem& problem,
-                             const Decomposition& decomposition, const int* orders, Job job) {
+DEVICE Subpath enter_subpath(AnyTeam team, const Problem& problem, const Subpaths& decomposition,
+                             const int* orders, Job job) {
   const Subpath subpath = find_subpath(problem, decomposition, job.item);
   if (subpath.whole && !job.resumes()) {
     const int* order = subpath.within(orders, problem);
@@ -86,7 +86,7 @@ DEVICE Subpath enter_subpath(AnyTeam team, const Problem& problem,
 }
 
 // The subpaths at the ends of an order are short, and get their share of a full one's work.
-DEVICE int share_of(int work, const Subpath& subpath, const Decomposition& decomposition) {
+DEVICE int share_of(int work, const Subpath& subpath, const Subpaths& decomposition) {
   if (subpath.whole) return work;
   return static_cast<int>(static_cast<i64>(work) * (subpath.last - subpath.first + 1) /
                           (decomposition.period - decomposition.margin));

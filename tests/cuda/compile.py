@@ -10,6 +10,7 @@ from gpu_brkga.api.compiled_decoder import program_of
 from gpu_brkga.devices.cuda import build
 from gpu_brkga.devices.signature import signature_of
 from gpu_brkga.devices.sources import is_custom, kernel_files
+from gpu_brkga.prepare.fleet_ticks import Feature
 
 # Per multiprocessor, from the CUDA programming guide: resident warps, blocks, and KiB shared.
 ARCHITECTURES = {
@@ -29,11 +30,20 @@ DECODERS = {
     "orders": program_of(flow_shop.decoder_for(np.ones((2, 2), np.int32))).text(orders=True),
     "keys": program_of(machine_loading.decoder_for(np.ones((2, 2), np.int32))).text(orders=False),
 }
+# The leanest build of the fleet's annealing, two usual ones, and the largest.
+FEATURES = [
+    Feature.POINTS,
+    Feature.WINDOWS | Feature.CLOSING,
+    Feature.POINTS | Feature.DRONES | Feature.MAKESPAN,
+    ~Feature(0),
+]
 
 
 def variants_of(kernel):
     if is_custom(kernel):
         return list(DECODERS)
+    if signature_of(kernel).by_features:
+        return [f"PointTimes {features.value}" for features in FEATURES]
     return ["TableTimes", "PointTimes"] if signature_of(kernel).routing else [""]
 
 
@@ -87,3 +97,10 @@ def resources(kernel, times, architecture):
         max(figures(r"(\d+) bytes spill")),
         sum(figures(r"(\d+) bytes smem")),
     )
+
+
+def most_threads(kernel, variant):
+    if not signature_of(kernel).by_features:
+        return build.LARGEST_BLOCK
+    ptx, _ = nvrtc(source_of(kernel, variant), "compute_75")
+    return int(re.search(r"\.maxntid (\d+)", ptx)[1])

@@ -11,6 +11,8 @@ import numpy as np
 from examples import flow_shop, machine_loading
 from gpu_brkga import VehicleType, minimize
 from gpu_brkga.devices import pacing
+from gpu_brkga.devices.cuda import build
+from gpu_brkga.devices.cuda import gpu as cuda_device
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET
 from gpu_brkga.engine.stopping import Stopping
@@ -29,6 +31,7 @@ from tests.search.operations import (
     decoded_fleet,
     generations,
     opened,
+    reading_features,
 )
 from tests.search.test_punctuality import annealed
 from tests.support import uniform
@@ -80,9 +83,10 @@ def fleets():
     yield random_instance(1, 9, tight=False), whole
     yield uniform(61, trucks=2, drones=2, rules="murray-raj"), decomposed
     yield uniform(55, trucks=2, drones=2, objective="cost"), replace(whole, population=2)
-    # Many rounds change the same route at once, and are merged.
+    # Many rounds change the same route at once.
     yield uniform(90, drones=2, objective="cost"), replace(whole, population=2, trials=12)
     yield uniform(20, trucks=6, no_drone=True), whole
+    yield uniform(58, trucks=2, no_drone=True, objective="cost"), replace(whole, trials=8)
     # Enough children to take routes, and paths in both directions.
     many = replace(whole, population=12, elite=0.25, trials=1)
     yield uniform(14, trucks=4, drones=2, objective="cost", weights=1, capacity=7), many
@@ -124,6 +128,7 @@ def compiled_decoders():
 def main(sanitizer, old="", new=""):
     # Longer work then pauses, at the same places however slow the sanitizer is.
     pacing.Pacer._allowed = lambda *_: 100.0
+    build.build_of = cuda_device.build_of = reading_features(build.build_of)
     gpu = Gpu(seed=1, sanitizer=sanitizer)
     with gpu.plugged_in(pooled=False):
         gpu.plant(old, new)

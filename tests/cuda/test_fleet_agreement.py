@@ -7,6 +7,7 @@ import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.devices import pacing
+from gpu_brkga.devices.cuda import build, gpu
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import BRIEF_FLEET, Case
 from gpu_brkga.engine.stopping import Clock
@@ -16,10 +17,17 @@ from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.operators import annealing_dispatch
 from gpu_brkga.search.settings import Settings
 from tests.fleet.cases import mixed_instance, random_instance
-from tests.search.operations import decoded_fleet, opened
+from tests.search.operations import decoded_fleet, opened, reading_features
 from tests.support import uniform
 
 SETTINGS = Settings("default", seed=2, population=4, effort=4)
+
+
+@pytest.fixture
+def one_fleet_build(monkeypatch):
+    """Random cases would each take seconds to compile a build of their own."""
+    monkeypatch.setattr(build, "build_of", reading_features(build.build_of))
+    monkeypatch.setattr(gpu, "build_of", reading_features(gpu.build_of))
 
 
 def agrees(instance, parameters=BRIEF_FLEET, settings=SETTINGS):
@@ -27,7 +35,7 @@ def agrees(instance, parameters=BRIEF_FLEET, settings=SETTINGS):
     return case.plan_on(Choice("cuda")) == case.plan_on(Choice("cpu"))
 
 
-def test_any_mix_of_features_agrees(cuda):
+def test_any_mix_of_features_agrees(cuda, one_fleet_build):
     cases = {
         seed: random_instance(seed, (1, 9, 33, 70)[seed % 4], tight=False) for seed in range(16)
     }
@@ -40,7 +48,7 @@ def test_any_mix_of_features_agrees(cuda):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_mixed_fleets_agree(cuda, seed):
+def test_mixed_fleets_agree(cuda, one_fleet_build, seed):
     instance = mixed_instance(seed, (5, 14, 40, 70)[seed % 4], tight=False)
     assert agrees(instance, BRIEF_FLEET, replace(SETTINGS, trials=(1, 2, 8)[seed % 3]))
 
@@ -55,10 +63,10 @@ def test_a_mixed_fleet_with_no_labels_agrees(cuda):
     assert agrees(instance, BRIEF_FLEET, replace(SETTINGS, trials=4))
 
 
-@pytest.mark.parametrize("trials", [1, 5, 16])
+@pytest.mark.parametrize("trials", [1, 5, 32])
 @pytest.mark.parametrize("drones", [0, 2])
 def test_long_routes_agree_however_often_they_pause(cuda, monkeypatch, drones, trials):
-    """With drones, a block has fewer than 16 warps, which then take turns."""
+    """With drones, a block has fewer than 32 warps, which then take turns."""
     monkeypatch.setattr(pacing.Pacer, "_allowed", lambda *_: 150.0)
     options = {"drones": drones} if drones else {"no_drone": True}
     settings = replace(SETTINGS, population=2, effort=2, subproblems=1, trials=trials)
@@ -103,8 +111,8 @@ def test_the_blocks_that_the_compiled_kernel_allows_size_a_run(cuda):
     algorithm = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, None)
     device = opened("cuda")
     _, settings = algorithm.open(Settings(seed=1), device, Clock())
-    dispatch = annealing_dispatch(device, algorithm.problem, settings.trials)
-    assert dispatch.threads == 32 * settings.trials <= 384
+    dispatch = annealing_dispatch(device, algorithm.layout_for(settings))
+    assert dispatch.threads == 32 * settings.trials
     assert settings.breeding().new_count * settings.subproblems >= device.blocks_at_once(dispatch)
 
 

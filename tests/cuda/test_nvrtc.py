@@ -8,10 +8,9 @@ import pytest
 from gpu_brkga.devices.cuda import build
 from gpu_brkga.devices.device import Dispatch
 from gpu_brkga.devices.signature import Struct, signature_of
-from gpu_brkga.search.fleet.layout import TRIAL_BYTES
-from gpu_brkga.search.settings import MOST_TRIALS
+from gpu_brkga.prepare.fleet_ticks import Feature
 from gpu_brkga.search.sorting import MOST_ON_CHIP
-from tests.cuda.compile import ARCHITECTURES, BUILDS, nvrtc, resources, source_of
+from tests.cuda.compile import ARCHITECTURES, BUILDS, most_threads, nvrtc, resources, source_of
 
 pytestmark = pytest.mark.nvrtc
 
@@ -28,11 +27,11 @@ def test_it_builds_with_no_warning_or_spill_and_fits_the_multiprocessor(
 
     oldest = min(cupy.cuda.nvrtc.getSupportedArchs())  # CUDA 13 starts at sm_75
     used = resources(kernel, times, max(architecture, oldest))
-    bound = re.findall(r"#define MOST_THREADS (\d+)", source_of(kernel, times))
-    most_threads = int(bound[0]) if bound else build.LARGEST_BLOCK
-    shared_bytes = TRIAL_BYTES * MOST_TRIALS if "ruin" in kernel else 4 * MOST_ON_CHIP
+    threads = most_threads(kernel, times)
+    # The fleet's annealing asks for its shared memory, and the emulator holds it to that.
+    shared_bytes = 0 if signature_of(kernel).by_features else 4 * MOST_ON_CHIP
     _, threads, dynamic = build.dispatch_shape(
-        Dispatch(kernel, 1, 1, threads=most_threads, shared_bytes=shared_bytes), 1
+        Dispatch(kernel, 1, 1, threads=threads, shared_bytes=shared_bytes), 1
     )
     assert used.spills == 0
     assert used.registers * threads <= 65536
@@ -124,17 +123,16 @@ def test_python_and_the_fleet_kernels_agree_on_their_constants():
         "kInfeasible": fleet_ticks.INFEASIBLE,
         "kNeighbours": fleet_neighbours.NEIGHBOURS,
         "kEnds": layout.ENDS,
-        "kLoadChange": layout.TIMED_FIELDS,
-        "kPeakAfter": layout.TIMED_FIELDS + layout.LOAD_FIELDS - 1,
         "kCostBits": fleet_ticks.COST_BITS,
-        "kRelease": layout.UNTIMED_FIELDS,
-        "kMostRemoved": layout.MOST_REMOVED,
-        "kMostDrafts": layout.MOST_DRAFTS,
-        "kPadding": layout.PADDING,
         "kLast": TURNS.index("last"),
+        "kEveryFeature": (~Feature(0)).value,
+        **{f"k{one.name.title().replace('_', '')}": one.value for one in Feature},
     }
-    asserts = (f"static_assert(fleet::{name} == {value});" for name, value in claims.items())
-    nvrtc(inlined("cuda/target.cuh", "fleet/trial.cuh") + "".join(asserts), "compute_75")
+    asserts = [f"static_assert(fleet::{name} == {value});" for name, value in claims.items()]
+    for name in ("Stop", "Activity", "LoadLabels", "Route", "Duty", "Position", "Trial"):
+        asserts.append(f"static_assert(sizeof(fleet::{name}) == {layout.bytes_of(name)});")
+    asserts.append(f"static_assert(32 * fleet::kScratchWords >= {layout.LARGEST_SUBPROBLEM});")
+    nvrtc(inlined("cuda/target.cuh", "fleet/route/draft.cuh") + "".join(asserts), "compute_75")
 
 
 def test_row_offsets_past_two_to_the_31_are_computed_in_64_bits():

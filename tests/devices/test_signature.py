@@ -37,7 +37,6 @@ def test_a_wrong_argument_never_reaches_a_kernel(changes):
 
 
 def test_two_structs_of_one_name_are_refused(monkeypatch):
-    source = signature.inlined("population/sort_keys.cu")
-    monkeypatch.setattr(signature, "inlined", lambda _: "struct SortKeysArgs { int a; };" + source)
+    monkeypatch.setattr(signature, "_structs_in", lambda _: [("", "SortKeysArgs", "int a;")] * 2)
     with pytest.raises(TypeError, match="2 structs called SortKeysArgs"):
-        signature_of.__wrapped__("sort_keys")
+        signature.struct_of.__wrapped__("sort_keys", "SortKeysArgs")

@@ -16,7 +16,7 @@ from tests.emulator import compiler, hooks
 
 MOST_THREADS, MOST_BLOCKS, MOST_SHARED_BYTES = 1024, 2**31 - 1, 48 * 1024
 OUT_OF_MEMORY, OLD_DRIVER, UNAVAILABLE, NO_DEVICE = 2, 35, 46, 100
-MAX_THREADS_PER_BLOCK = 0
+MAX_THREADS_PER_BLOCK, MAX_DYNAMIC_SHARED_BYTES = 0, 8
 
 libc = ctypes.CDLL(None)
 libc.free.argtypes = [ctypes.c_void_p]
@@ -46,6 +46,7 @@ class Gpu:
     """
 
     count, capability, multiprocessors, memory, driver = 1, (8, 6), 2, 1 << 30, 12080
+    shared_bytes = 99 * 1024  # that a block may ask for
     taken = ()  # GPUs in exclusive mode that another program holds
 
     def __init__(self, seed=0, sanitizer=""):
@@ -55,6 +56,7 @@ class Gpu:
         self._edit = lambda source: source
         self.live = {}  # address: bytes
         self._thread, self._random = threading.local(), np.random.default_rng(seed)
+        self._granted = {}  # by function, the shared memory that it has asked for
         self._modules, self._functions, self._handles = {}, {}, itertools.count(1)
 
     @contextmanager
@@ -117,6 +119,7 @@ class Gpu:
             "minor": minor,
             "multiProcessorCount": self.multiprocessors,
             "totalGlobalMem": self.memory,
+            "sharedMemPerBlockOptin": self.shared_bytes,
         }
 
     def getDevice(self):
@@ -212,6 +215,10 @@ class Gpu:
         assert attribute == MAX_THREADS_PER_BLOCK
         return self._functions[function][0].most_threads()
 
+    def funcSetAttribute(self, function, attribute, value):
+        assert attribute == MAX_DYNAMIC_SHARED_BYTES and value <= self.shared_bytes
+        self._granted[function] = value
+
     def occupancyMaxActiveBlocksPerMultiprocessor(self, function, threads, shared_bytes):
         """As if the kernel took all the registers that its bound on threads allows."""
         self._ensure_context()
@@ -224,7 +231,7 @@ class Gpu:
         bound = min(library.most_threads(), MOST_THREADS)
         if not (1 <= blocks <= MOST_BLOCKS and 1 <= threads <= bound and threads % 32 == 0):
             raise KernelFault(f"{name}: a launch of {blocks} x {threads} is past the limits")
-        if shared_bytes > MOST_SHARED_BYTES:
+        if shared_bytes > self._granted.get(function, MOST_SHARED_BYTES):
             raise KernelFault(f"{name}: {shared_bytes} bytes of shared memory is past the limit")
         self.check_pointers(name, ctypes.c_void_p.from_address(arguments).value)
         self.record("launch", name)

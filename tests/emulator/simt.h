@@ -73,8 +73,14 @@ UNCHECKED T __shfl_xor_sync(unsigned mask, T value, int gap) {
 }
 
 inline int atomicAdd(int* sum, int term) { return __atomic_fetch_add(sum, term, __ATOMIC_RELAXED); }
-inline void atomicOr(unsigned* set, unsigned more) {
-  __atomic_fetch_or(set, more, __ATOMIC_RELAXED);
+inline unsigned atomicOr(unsigned* set, unsigned more) {
+  return __atomic_fetch_or(set, more, __ATOMIC_RELAXED);
+}
+inline void atomicMax(unsigned* word, unsigned value) {
+  unsigned old = __atomic_load_n(word, __ATOMIC_RELAXED);
+  while (old < value && !__atomic_compare_exchange_n(word, &old, value, true, __ATOMIC_RELAXED,
+                                                     __ATOMIC_RELAXED)) {
+  }
 }
 inline int __clz(int word) { return word ? __builtin_clz(word) : 32; }
 inline int __ffs(int word) { return __builtin_ffs(word); }

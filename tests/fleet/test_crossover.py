@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from gpu_brkga.search.fleet.activities import LAUNCH, RECOVER, Activity
 from gpu_brkga.search.fleet.cutting import driven
-from gpu_brkga.search.fleet.events import LAUNCH, RECOVER, Event
 from gpu_brkga.search.fleet.parameters import Parameters
 from tests.fleet.test_search import Bench, seeded
 from tests.support import uniform
@@ -26,8 +26,8 @@ def children_of(instance, parent, donor, route_exchange_rate):
 
 def with_sortie(stops, launch, customer, rendezvous):
     events = driven(stops)
-    events.insert(2 * stops.index(rendezvous) + 2, Event(customer, RECOVER))
-    events.insert(2 * stops.index(launch) + 2, Event(customer, LAUNCH))
+    events.insert(2 * stops.index(rendezvous) + 2, Activity(customer, RECOVER))
+    events.insert(2 * stops.index(launch) + 2, Activity(customer, LAUNCH))
     return events
 
 

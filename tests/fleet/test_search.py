@@ -182,7 +182,7 @@ def test_siblings_end_as_one_plan_that_is_better_than_the_first_alone(seed):
     costs = []
     for rows in (1, 5):
         bench = Bench(instance, BRIEF_FLEET, rows)
-        bench.keys[:] = bench.algorithm.rough(lambda: None)
+        bench.keys[:] = bench.algorithm.rough_plans(lambda: None)[0]
         bench.operators.children.read(bench.keys, bench.costs)
         annealing = Annealing(100, (0.1, 0), 0.05, siblings=True)
         bench.operators.ruin_and_recreate(seeded(0), annealing)
@@ -300,7 +300,7 @@ def test_a_subproblem_does_not_grow_with_the_instance():
     assert large.largest_subproblem <= 1.1 * small.largest_subproblem
 
 
-@pytest.mark.parametrize(("trucks", "subproblems"), [(40, 5), (100, 10)])
+@pytest.mark.parametrize(("trucks", "subproblems"), [(20, 5), (100, 10)])
 def test_a_gpu_takes_siblings_rather_than_subproblems_of_few_routes(trucks, subproblems):
     instance = uniform(2000, trucks=trucks, objective="cost", weights=1, capacity=2000 // trucks)
     layout = prepared(instance).layout_for(Settings(), Hardware(blocks=10, trials=12))

@@ -7,8 +7,8 @@ import gpu_brkga as gb
 from gpu_brkga.devices import pacing
 from gpu_brkga.devices.selection import Choice
 from gpu_brkga.diagnostics.agreement import Case
+from gpu_brkga.search.fleet.activities import ARRIVE
 from gpu_brkga.search.fleet.cutting import driven
-from gpu_brkga.search.fleet.events import ARRIVE
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.shortening import Shortener
 from gpu_brkga.search.settings import Settings

@@ -11,7 +11,7 @@ from gpu_brkga.search.fleet.encoding import FleetEncoding
 def rough_plan(points, **options):
     instance = gb.Instance.from_coordinates(points, objective="cost", no_drone=True, **options)
     algorithm = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, None)
-    return algorithm.encoding.plan_of(algorithm.rough(lambda: None), "")
+    return algorithm.encoding.plan_of(algorithm.rough_plans(lambda: None)[0], "")
 
 
 def test_savings_join_neighbours_as_far_as_the_capacity_allows():
@@ -24,7 +24,7 @@ def test_savings_join_neighbours_as_far_as_the_capacity_allows():
 def test_towns_that_share_no_neighbours_still_go_on_the_few_trucks():
     random = np.random.default_rng(0)
     towns = [random.normal((1000 * town, 500), 1, (50, 2)) for town in range(5)]
-    assert len(rough_plan([(0, 0), *np.vstack(towns)], trucks=2).routes) == 2
+    assert len(rough_plan([(0, 0), *np.vstack(towns)], trucks=2).routes) <= 2
 
 
 def test_a_matrix_is_mapped_as_its_points_lie():

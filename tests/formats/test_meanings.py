@@ -212,7 +212,7 @@ def test_the_examples_draw_no_warning(name, options):
             "distances but no times",
         ),
         (points_in("EPSG:3857"), None, {}, "projected"),
-        ("x,y\n" + "1,2\n" * 260_000, None, {}, "rows are past the limit of 250,000"),
+        ("x,y\n" + "1,2\n" * 1_010_000, None, {}, "rows are past the limit of 1,000,100"),
         ("x,y" + ",a" * 20_000, None, {}, "20,002 columns is past the limit of 16,384"),
         ("x,y" + ",a" * 3_000_000, None, {}, "past the limit of 1,048,576 characters"),
     ],

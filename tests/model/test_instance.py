@@ -48,7 +48,7 @@ def test_speeds_take_units(speed, metres_a_second):
         ),
         (
             lambda: gb.Instance.from_coordinates(np.broadcast_to(0.0, (10**9, 2))),
-            "limit of 250,000",
+            "limit of 1,000,100",
         ),
         (lambda: gb.Instance.from_coordinates([[0, 0], [math.inf, 0]]), "node 1"),
         (lambda: gb.Instance.from_coordinates([[91, 0]], metric="haversine"), "not a latitude"),

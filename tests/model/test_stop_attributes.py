@@ -1,16 +1,13 @@
 """The table of stop attributes reaches every part that must know of one."""
 
-import re
-
 import pytest
 
 import gpu_brkga as gb
 from gpu_brkga.api.keywords import InstanceOptions
-from gpu_brkga.devices.sources import inlined
 from gpu_brkga.model.problem import features
 from gpu_brkga.model.problem.digest import fingerprint
 from gpu_brkga.model.problem.stops import STOP_ATTRIBUTES, WEIGHT
-from gpu_brkga.prepare.fleet_ticks import CUSTOMER, REQUEST, VEHICLE
+from gpu_brkga.search.fleet.layout import dtype_of
 
 
 @pytest.mark.parametrize("attribute", STOP_ATTRIBUTES, ids=lambda attribute: attribute.keyword)
@@ -32,11 +29,9 @@ def test_a_column_a_keyword_and_a_stop_give_the_same_problem(write, attribute):
     assert attribute.keyword in InstanceOptions.__annotations__
 
 
-def test_the_kernels_structs_have_the_fields_that_are_packed():
-    for name, dtype in {"Customer": CUSTOMER, "Request": REQUEST, "Vehicle": VEHICLE}.items():
-        struct = re.search(rf" {name} \{{(.*?)\}};", inlined("fleet/fleet.cuh"), re.DOTALL)[1]
-        assert tuple(re.findall(r"(?m)^  \w+ (\w+);", struct)) == dtype.names
-    assert {one.kernel_field for one in STOP_ATTRIBUTES} <= {*CUSTOMER.names, *REQUEST.names}
+def test_the_kernels_have_a_field_for_each_attribute():
+    fields = {*dtype_of("Customer").names, *dtype_of("Parcels").names}
+    assert {one.kernel_field for one in STOP_ATTRIBUTES} <= fields
 
 
 @pytest.mark.parametrize("use", [gb.solve, gb.exact])

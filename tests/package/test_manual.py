@@ -15,7 +15,7 @@ import gpu_brkga as gb
 from gpu_brkga.cli import flags
 from gpu_brkga.cli.flags import flag_of
 from gpu_brkga.experiment.references import read_references
-from gpu_brkga.search.fleet.events import Genome
+from gpu_brkga.search.fleet.activities import Genome
 from tests.support import ROOT, uniform
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -44,7 +44,7 @@ def decoded_fleet(name, instance):
     """The costs of a rough plan and of two random chromosomes."""
     algorithm = FleetAlgorithm.prepared(FleetEncoding.of(instance), lambda: None, None, None)
     device, keys = opened(name), np.random.default_rng(0).random((3, algorithm.genes), np.float32)
-    keys[0] = algorithm.rough(lambda: None)
+    keys[0] = algorithm.rough_plans(lambda: None)[0]
     plans = Plans(DeviceFleet(device, algorithm.problem, algorithm.near, algorithm.parameters), 3)
     plans.read(on_device(device, keys))
     return device.download(plans.costs).tolist()
@@ -70,3 +70,10 @@ def awkward_keys(rows, genes):
     keys[1] = (1 << 24) - 1
     keys[2] = random.integers(8, size=genes) + (1 << 23)
     return (keys / (1 << 24)).astype(np.float32)
+
+
+def reading_features(build_of):
+    """Make the fleet's annealing one build, which reads its features at run time."""
+    return lambda kernel, variant: (
+        "0, fleet::kEveryFeature" if kernel == "anneal_fleet" else build_of(kernel, variant)
+    )

@@ -17,6 +17,7 @@ from gpu_brkga.devices.cpu.library import load as load_library
 from gpu_brkga.devices.device import Call, Dispatch
 from gpu_brkga.devices.host import free_memory
 from gpu_brkga.devices.pacing import Load, Pacer
+from gpu_brkga.devices.signature import build_of, signature_of
 from gpu_brkga.devices.sources import is_custom, with_kernel
 from gpu_brkga.text import counted
 
@@ -26,7 +27,7 @@ _CALL = struct.Struct("PPi0P")
 
 
 class CpuDevice:
-    name, lanes = "cpu", 1
+    name, lanes, shared_bytes = "cpu", 1, 0
 
     def __init__(self, threads: int, build: str) -> None:
         self.teams = threads
@@ -115,5 +116,6 @@ def _entry_point(build: str, kernel: str, variant: str) -> int | None:
 
         function = getattr(library_of(with_kernel(variant, "host/scalar.h", kernel), build), kernel)
     else:
-        function = getattr(load_library(build), f"{kernel}_{variant}".rstrip("_"))
+        name = f"{kernel}_{build_of(kernel, variant)}" if signature_of(kernel).routing else kernel
+        function = getattr(load_library(build), name)
     return ctypes.cast(function, ctypes.c_void_p).value

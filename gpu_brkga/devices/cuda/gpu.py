@@ -16,7 +16,7 @@ from gpu_brkga.devices.cuda.probe import choose_gpu, first_line, import_cupy, re
 from gpu_brkga.devices.device import Call, Dispatch, run_once, teams_for
 from gpu_brkga.devices.host import usable_cores
 from gpu_brkga.devices.pacing import Batch, Load, Pacer
-from gpu_brkga.devices.signature import signature_of
+from gpu_brkga.devices.signature import build_of, signature_of
 from gpu_brkga.devices.sources import RejectedProgram, is_custom
 from gpu_brkga.errors import BackendError
 
@@ -70,6 +70,7 @@ class CudaDevice:
         gpu = choose_gpu(cupy, number)
         self.hardware = f"{gpu.name}, device {number}"
         self._multiprocessors = gpu.multiprocessors
+        self.shared_bytes = gpu.shared_bytes
         self.teams = gpu.multiprocessors * _WARPS_PER_MULTIPROCESSOR
         self.watch: Callable[[], None] = lambda: None
         self._number, self._notify, self._awaited = number, notify, awaited
@@ -104,22 +105,21 @@ class CudaDevice:
     def compile(self, kernels: list[str], variant: str) -> float:
         """Compile the kernels side by side, as NVRTC releases the GIL."""
         began = time.perf_counter()
-        builds = {
-            (kernel, variant if signature_of(kernel).routing or is_custom(kernel) else "")
-            for kernel in kernels
-        }
+        missing = [
+            one for one in set(kernels) if (one, build_of(one, variant)) not in self._kernels
+        ]
         # The longest source takes the longest, so it starts first.
-        missing = sorted(builds - self._kernels.keys(), key=lambda one: -len(source_of(*one)))
+        missing.sort(key=lambda kernel: -len(source_of(kernel, variant)))
         if not missing:
             return 0.0
 
-        def load(kernel: str, variant: str) -> None:
+        def load(kernel: str) -> None:
             with _current(self.xp.cuda, self._number):
                 self._kernel(kernel, variant)
 
         pool = ThreadPoolExecutor(usable_cores())
         try:
-            loads = [pool.submit(load, *build) for build in missing]
+            loads = [pool.submit(load, kernel) for kernel in missing]
             pending = wait(loads, _CACHED_SECONDS).not_done
             is_slow = bool(pending) or time.perf_counter() - began > _CACHED_SECONDS
             if is_slow:
@@ -214,10 +214,11 @@ class CudaDevice:
         return time.perf_counter() - began
 
     def _kernel(self, name: str, variant: str) -> Any:
-        if (name, variant) not in self._kernels:
+        build = name, build_of(name, variant)
+        if build not in self._kernels:
             try:
                 module = self.xp.RawModule(code=source_of(name, variant), options=OPTIONS)
-                self._kernels[name, variant] = module.get_function(name)
+                self._kernels[build] = module.get_function(name)
             except MemoryError:
                 raise
             except Exception as error:  # NVRTC, its headers, the cache folder or the driver
@@ -229,7 +230,14 @@ class CudaDevice:
                     "use `backend='cpu'`, and report it with the output of gpu-brkga doctor"
                 ) from None
             note_cached(name, variant)
-        return self._kernels[name, variant]
+            if signature_of(name).by_features:
+                # A block gets over 48 KiB only if its kernel has asked for that.
+                driver = self.xp.cuda.driver
+                attribute = driver.CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES
+                driver.funcSetAttribute(
+                    self._kernels[build].kernel.ptr, attribute, self.shared_bytes
+                )
+        return self._kernels[build]
 
     def _try_a_dispatch(self) -> None:
         """Run a small kernel. CuPy is lazy, so nothing else shows that the GPU works."""

@@ -24,6 +24,7 @@ class Gpu(NamedTuple):
     capability: int  # 86 for sm_86
     multiprocessors: int
     memory: int
+    shared_bytes: int  # the most that a block may ask for
 
 
 def import_cupy() -> Any:
@@ -67,9 +68,8 @@ def list_gpus(cupy: Any) -> list[Gpu]:
         about = runtime.getDeviceProperties(number)
         name = about["name"].decode(errors="replace")
         capability = 10 * about["major"] + about["minor"]
-        gpus.append(
-            Gpu(number, name, capability, about["multiProcessorCount"], about["totalGlobalMem"])
-        )
+        sizes = ("multiProcessorCount", "totalGlobalMem", "sharedMemPerBlockOptin")
+        gpus.append(Gpu(number, name, capability, *(about[size] for size in sizes)))
     return gpus
 
 

@@ -24,7 +24,7 @@ class StopAttribute(NamedTuple):
     noun: str  # for messages
     dimension: Literal["weight", "duration", "volume", "number"]  # which decides its units
     titles: tuple[str, ...]  # groups of its column's spellings; an earlier group wins
-    kernel_field: str  # in the fleet kernels' `Customer` or `Request`
+    kernel_field: str  # in the fleet kernels' `Customer` or `Parcels`
     feature: str  # what a solver must support, if it bears on the plan
     shared_role: str = ""  # a column that serves if it has none of its own
     default: float = 0.0
@@ -36,7 +36,7 @@ WEIGHT = StopAttribute(
     noun="the weight",
     dimension="weight",
     titles=("weight, parcel weight, package weight, payload, mass, peso", "parcel, demand"),
-    kernel_field="weight",
+    kernel_field="dropped",
     feature="weights",
 )
 TRUCK_SERVICE = StopAttribute(
@@ -64,7 +64,7 @@ PICKUP = StopAttribute(
         "pickup, pick up, pickups, pickup weight, pick up weight, weight pickup, pickup demand, "
         "collection weight, return weight, returns weight",
     ),
-    kernel_field="pickup",
+    kernel_field="collected",
     feature="pickups",
 )
 VOLUME = StopAttribute(
@@ -76,7 +76,7 @@ VOLUME = StopAttribute(
         "volume, parcel volume, package volume, delivery volume, volumen, vol, cube",
         "pallets, pallet count, pallet spaces, cbm, m3",
     ),
-    kernel_field="volume",
+    kernel_field="dropped",
     feature="a second load",
 )
 PICKUP_VOLUME = VOLUME._replace(
@@ -87,7 +87,7 @@ PICKUP_VOLUME = VOLUME._replace(
         "pickup volume, pick up volume, volume pickup, collection volume, return volume",
         "pickup pallets, pick up pallets, return pallets",
     ),
-    kernel_field="pickup_volume",
+    kernel_field="collected",
 )
 PRIZE = StopAttribute(
     keyword="prizes",

@@ -15,7 +15,7 @@ from gpu_brkga.model.problem.origin import as_warning
 
 Floats = NDArray[np.float64]
 
-MOST_NODES_BY_COORDINATES = 250_000
+MOST_NODES_BY_COORDINATES = 1_000_100
 MOST_NODES_BY_MATRIX = 10_001
 EARTH_RADIUS = 6_371_008.8
 # Far beyond any real figure, and small enough that sums and squares stay finite.

@@ -1,1 +1,1 @@
-"""The search for fleets: random keys that sort into events, improved by ruin and recreate."""
+"""The search for fleets: random keys that sort into activities, improved by ruin and recreate."""

@@ -12,34 +12,32 @@ from gpu_brkga.engine.evolution import Search
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.prepare.fleet_neighbours import Neighbourhoods, neighbourhoods
-from gpu_brkga.prepare.fleet_ticks import FleetProblem, fleet_in_ticks
+from gpu_brkga.prepare.fleet_ticks import Feature, FleetProblem, fleet_in_ticks
 from gpu_brkga.prepare.ticks import Watch
 from gpu_brkga.search.algorithm import ALONE, Share
 from gpu_brkga.search.device_population import DevicePopulation
-from gpu_brkga.search.device_problem import times_of
 from gpu_brkga.search.fleet import sizing
-from gpu_brkga.search.fleet.cutting import driven, on_time
 from gpu_brkga.search.fleet.encoding import FleetEncoding
-from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.mixed import usual_truck
+from gpu_brkga.search.fleet.layout import ANNEALING, Layout
 from gpu_brkga.search.fleet.operators import (
+    KERNELS,
     FleetOperators,
     annealing_dispatch,
-    annealing_kernel,
-    kernels_for,
     round_work,
+    variant_of,
 )
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
-from gpu_brkga.search.fleet.savings import savings_routes
 from gpu_brkga.search.fleet.shortening import Shortener
+from gpu_brkga.search.fleet.starts import best_of, rough_plans
 from gpu_brkga.search.fleet.steps import FleetSearch, Starts
-from gpu_brkga.search.fleet.tours import MOST_TOURS, Tours
+from gpu_brkga.search.fleet.tidying import tidied
+from gpu_brkga.search.fleet.tours import MOST_TOURS, MOVES_PER_ROUND, Tours
 from gpu_brkga.search.memory import largest_population, require_fit
 from gpu_brkga.search.settings import Settings
 
 # What `auto` expects before it has opened a GPU, and how much slower its warp is than a CPU thread.
-_MODEST_GPU, _SLOWER_WARP = sizing.Hardware(40, 12), 24
+_MODEST_GPU, _SLOWER_WARP = sizing.Hardware(40, 24), 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +64,7 @@ class FleetAlgorithm:
         parameters = parameters or Parameters.fitted(problem)
         near = neighbourhoods(instance, genome.nodes[1:], watch)
         # A giant tour has one depot, and must suit the trucks whatever the stations do.
-        has_tours = len(instance.depots) == 1 and (all(genome.by_road) or not problem.mixed)
+        has_tours = len(instance.depots) == 1 and (all(genome.by_road) or not encoding.mixed)
         tours = (
             Tours.prepared(encoding, parameters, watch)
             if parameters.tour_share and has_tours
@@ -98,7 +96,7 @@ class FleetAlgorithm:
     def workload(self, settings: Settings, generations: float) -> Workload:
         """Return the work as it would be laid out for a modest GPU, with an item for each warp."""
         parameters, endless = self.parameters, generations == math.inf
-        trials = sizing.trials_for(self.problem.count, parameters, _MODEST_GPU.trials)
+        trials = sizing.trials_for(self.problem.count, _MODEST_GPU.trials)
         hardware = sizing.Hardware(_MODEST_GPU.blocks * _MODEST_GPU.trials // trials, trials)
         layout = self._layout_on(hardware, settings, has_time_limit=endless)
         if settings.population:
@@ -110,16 +108,16 @@ class FleetAlgorithm:
         rounds += max(generations - 1, 0) * parameters.child_rounds
         return Workload(
             self._kernels,
-            times_of(self.problem.travel),
+            variant_of(self.problem),
             plans * layout.subproblems * layout.trials,
-            round_work(self.problem.timed) * rounds / layout.trials,
+            round_work(self.problem) * rounds / layout.trials,
             generations,
             _SLOWER_WARP,
         )
 
     @property
     def _kernels(self) -> list[str]:
-        kernels = [*DevicePopulation.KERNELS, "select_survivors", *kernels_for(self.problem)]
+        kernels = [*DevicePopulation.KERNELS, "select_survivors", *KERNELS, ANNEALING]
         return [*kernels, *Shortener.KERNELS] if self.parameters.shortenings else kernels
 
     def open(
@@ -134,7 +132,7 @@ class FleetAlgorithm:
             problem.count, self.layout_for(settings), self.parameters, settings, 1, 2, None
         )
         self._require_fit(backend, least, free)
-        get_ready(backend, self._kernels, times_of(problem.travel), clock)
+        get_ready(backend, self._kernels, variant_of(problem), clock)
         if self.tours:
             self.tours.algorithm.compile(backend, clock)
         hardware = self._hardware(backend, settings.trials)
@@ -144,7 +142,7 @@ class FleetAlgorithm:
         room = largest_population(partial(self._bytes_for, backend, layout, shares), free)
         fleet = DeviceFleet(backend, problem, self.near, self.parameters)
 
-        rough = self.rough(clock.watch)
+        rough = best_of(fleet, layout, self.rough_plans(clock.watch))
 
         def budget_for(rows: int) -> sizing.Budget:
             return sizing.measured_budget(
@@ -164,32 +162,35 @@ class FleetAlgorithm:
         assert fitted.effort
         breeding = fitted.breeding(share.island)
         from_tours = partial(self._from_tours, backend, clock, breeding) if self.tours else None
-        starts = Starts(self.start, rough if layout.subproblems > 1 else None, from_tours)
+        chooses_vehicles = problem.has(Feature.VEHICLE_TYPES) and not problem.has(Feature.MAKESPAN)
+        is_rough = (
+            layout.subproblems > 1 or problem.count > self.parameters.most_whole or chooses_vehicles
+        )
+        starts = Starts(self.start, rough if is_rough else None, from_tours)
         return FleetSearch(fleet, layout, breeding, fitted.effort, starts, clock), fitted
 
-    def rough(self, watch: Watch) -> Keys:
-        """Return a savings plan under the cost objective, and else the rough tour in parts."""
-        encoding, figures, genome = self.encoding, self.problem.figures, self.encoding.genome
-        if figures["by_cost"]:
-            usual, shape = usual_truck(encoding.instance, genome), self.parameters.savings_shape
-            found = savings_routes(self.problem, self.near.near, usual, shape, watch)
-            routes = encoding.dispatched([driven(route) for route in found])
-        else:
-            routes = encoding.rough
-        if figures["has_windows"]:
-            routes = [
-                on_time(encoding.instance, genome, *numbered) for numbered in enumerate(routes)
-            ]
-        return genome.keys_for(routes)
+    def rough_plans(self, watch: Watch) -> list[Keys]:
+        return rough_plans(self.encoding, self.problem, self.near.near, watch)
+
+    @property
+    def tidying_share(self) -> float:
+        applies = self.problem.has(Feature.MAKESPAN) and self.problem.figures["trucks"] > 1
+        return self.parameters.tidying_share if applies else 0
+
+    def tidied(self, keys: Keys, settings: Settings, backend: Backend, clock: Clock) -> Keys:
+        if not runs_kernels(backend):
+            return keys
+        backend.watch = clock.watch
+        fleet = DeviceFleet(backend, self.problem, self.near, self.parameters)
+        return tidied(fleet, self.layout_for(settings), settings, keys)
 
     def _hardware(self, device: Device, trials: int | None) -> sizing.Hardware:
-        kernel, times = annealing_kernel(self.problem), times_of(self.problem.travel)
         if trials is None:
-            most = device.most_threads(kernel, times) // device.lanes
-            trials = sizing.trials_for(self.problem.count, self.parameters, most)
-        return sizing.Hardware(
-            device.blocks_at_once(annealing_dispatch(device, self.problem, trials)), trials
-        )
+            most = device.most_threads(ANNEALING, variant_of(self.problem)) // device.lanes
+            trials = sizing.trials_for(self.problem.count, most)
+        # The blocks share the chip's memory as their threads do, so the sizes have no bearing.
+        dispatch = annealing_dispatch(device, Layout.of(self.problem, self.parameters, 1, trials))
+        return sizing.Hardware(device.blocks_at_once(dispatch._replace(shared_bytes=0)), trials)
 
     def _require_fit(self, device: Device, settings: Settings, free: int) -> None:
         breeding, layout = settings.breeding(), self.layout_for(settings)
@@ -223,7 +224,7 @@ class FleetAlgorithm:
         parameters, initial_solutions = self.parameters, min(breeding.new_count, MOST_TOURS)
         rounds = effort * initial_solutions * parameters.tour_share / (1 - parameters.tour_share)
         return self.tours.initial_solutions(
-            device, clock, seed, rounds * parameters.moves_per_round, initial_solutions, start
+            device, clock, seed, rounds * MOVES_PER_ROUND, initial_solutions, start
         )
 
     def _bytes_for(self, backend: Device, layout: Layout, shares: Breeding, rows: int) -> int:

@@ -8,24 +8,34 @@ import numpy as np
 from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.vehicles import VehicleSpec
 from gpu_brkga.prepare.ticks import longest_leg
-from gpu_brkga.search.fleet.events import ARRIVE, DELIVER, END, LAUNCH, Event, Events, Genome
+from gpu_brkga.search.fleet.activities import (
+    ARRIVE,
+    DELIVER,
+    END,
+    LAUNCH,
+    Activities,
+    Activity,
+    Genome,
+)
 
 _HALVINGS = 20
 
 
-def driven(customers: list[int]) -> Events:
-    return [*(Event(node, kind) for node in customers for kind in (ARRIVE, DELIVER)), END]
+def driven(customers: list[int]) -> Activities:
+    return [*(Activity(node, kind) for node in customers for kind in (ARRIVE, DELIVER)), END]
 
 
 class Cutter:
     """Cuts a giant tour into routes by load and by the truck's time, without any waits."""
 
     def __init__(
-        self, instance: InstanceData, genome: Genome, vehicle: VehicleSpec, tour: Events
+        self, instance: InstanceData, genome: Genome, vehicle: VehicleSpec, tour: Activities
     ) -> None:
         self._tour, self._capacity = tour, vehicle.capacity
         self._day = min(instance.shift, vehicle.closes) - vehicle.opens
-        self._places = [at for at, event in enumerate(tour) if event.node and event.kind == ARRIVE]
+        self._places = [
+            at for at, activity in enumerate(tour) if activity.node and activity.kind == ARRIVE
+        ]
         stops = genome.nodes[[tour[at].node for at in self._places]]
         longest, end = longest_leg(instance.truck), vehicle.end
 
@@ -60,7 +70,7 @@ class Cutter:
     def trucks_needed(self) -> int:
         return max(1, len(self.firsts(self._day, self._capacity)))
 
-    def routes(self, trucks: int) -> list[Events]:
+    def routes(self, trucks: int) -> list[Activities]:
         """Return at most that many routes, as even as may be. A sortie across a cut is left out."""
         if trucks == 1 or not self._places:
             return [self._tour]
@@ -81,9 +91,9 @@ class Cutter:
         return [_with_whole_sorties(part if part is parts[-1] else [*part, END]) for part in parts]
 
 
-def on_time(instance: InstanceData, genome: Genome, truck: int, route: Events) -> Events:
+def on_time(instance: InstanceData, genome: Genome, truck: int, route: Activities) -> Activities:
     """Return a route with no sorties, less the stops that it would reach outside their windows."""
-    own = [event.node for event in route if event.node and event.kind == ARRIVE]
+    own = [activity.node for activity in route if activity.node and activity.kind == ARRIVE]
     stops, hours = genome.nodes[own], instance.hours
     vehicle = genome.vehicle(truck)
     legs = instance.truck.between(np.append(vehicle.start, stops)[:-1], stops)
@@ -92,7 +102,7 @@ def on_time(instance: InstanceData, genome: Genome, truck: int, route: Events) -
     return driven([node for at, node in enumerate(own) if fits[at] or not at])
 
 
-def _with_whole_sorties(route: Events) -> Events:
-    nodes, counts = np.unique([event.node for event in route], return_counts=True)
+def _with_whole_sorties(route: Activities) -> Activities:
+    nodes, counts = np.unique([activity.node for activity in route], return_counts=True)
     halves = set(nodes[counts == 1].tolist()) - {0}
-    return [event for event in route if event.node not in halves]
+    return [activity for activity in route if activity.node not in halves]

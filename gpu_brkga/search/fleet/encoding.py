@@ -18,8 +18,8 @@ from gpu_brkga.model.solution.replay import timed, violations
 from gpu_brkga.model.solution.schedule import schedule_of
 from gpu_brkga.model.validation.reach import on_the_road
 from gpu_brkga.prepare.numbering import rough_tour
+from gpu_brkga.search.fleet.activities import END, Activities, Genome
 from gpu_brkga.search.fleet.cutting import Cutter, driven
-from gpu_brkga.search.fleet.events import END, Events, Genome
 from gpu_brkga.search.fleet.mixed import Dispatcher, counts_for, usual_truck
 
 # With any number of trucks and the cost as the objective, a chromosome has this many times as many
@@ -33,7 +33,7 @@ _DECODING_SECONDS_PER_CUSTOMER = 3.5e-5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FleetEncoding:
-    """The `Encoding` of the fleet search: the keys sort the events of all the routes."""
+    """The `Encoding` of the fleet search: the keys sort the activities of all the routes."""
 
     SUPPORTS = MIXED
 
@@ -64,23 +64,23 @@ class FleetEncoding:
         return cls(instance, genome, routes, mixed)
 
     @property
-    def rough_tour(self) -> Events:
+    def rough_tour(self) -> Activities:
         by_road = self.genome.by_road
         return driven([node for node in range(1, len(by_road)) if by_road[node]])
 
     @cached_property
-    def rough(self) -> list[Events]:
+    def rough(self) -> list[Activities]:
         """The rough tour, cut into routes."""
         return self.cut(self.rough_tour)
 
-    def cutter(self, tour: Events) -> Cutter:
+    def cutter(self, tour: Activities) -> Cutter:
         usual = self.genome.kinds[usual_truck(self.instance, self.genome)]
         return Cutter(self.instance, self.genome, usual, tour)
 
-    def cut(self, tour: Events) -> list[Events]:
+    def cut(self, tour: Activities) -> list[Activities]:
         return self.dispatched(self.cutter(tour).routes(self.routes))
 
-    def dispatched(self, routes: list[Events]) -> list[Events]:
+    def dispatched(self, routes: list[Activities]) -> list[Activities]:
         """Return rough routes in the places of vehicles that suit them."""
         return Dispatcher(self.instance, self.genome).routes(routes) if self.mixed else routes
 
@@ -96,43 +96,45 @@ class FleetEncoding:
         """Return keys for a plan. Routes beyond the chromosome's vehicles are left out."""
         genome, kinds = self.genome, self.instance.vehicle_kinds
         kind_of = {row: kind for kind, rows in enumerate(kinds.values()) for row in rows}
-        by_kind: list[list[Events]] = [[] for _ in kinds]
-        for route, events in zip(plan.routes, genome.as_events(plan.routes), strict=True):
-            if len(events) > 1:
-                by_kind[kind_of[route.vehicle]].append(events)
+        by_kind: list[list[Activities]] = [[] for _ in kinds]
+        for route, activities in zip(plan.routes, genome.as_activities(plan.routes), strict=True):
+            if len(activities) > 1:
+                by_kind[kind_of[route.vehicle]].append(activities)
         given = [iter(routes) for routes in by_kind]
         return genome.keys_for([next(given[kind], [END]) for kind in genome.type_of])
 
     def plan_of(self, keys: Keys | None, decoder: str) -> Plan | None:
-        events = self._events_of(keys)
+        activities = self._activities_of(keys)
         for passes_left in range(_PRUNING_PASSES if self.instance.optional.any() else 0, -1, -1):
             with suppress(IllegalPlanError):
-                return timed(self.instance, self._plan(events))
+                return timed(self.instance, self._plan(activities))
             if passes_left:
-                events = self._pruned(events, wholly=passes_left == 1)
+                activities = self._pruned(activities, wholly=passes_left == 1)
         return None
 
     def explain_infeasibility(self, keys: Keys | None) -> str:
-        return explain_infeasibility(self.instance, self.genome.as_routes(self._events_of(keys)))
+        return explain_infeasibility(
+            self.instance, self.genome.as_routes(self._activities_of(keys))
+        )
 
-    def _events_of(self, keys: Keys | None) -> list[Events]:
+    def _activities_of(self, keys: Keys | None) -> list[Activities]:
         genome = self.genome
         return genome.decoded(genome.keys_for(self.rough) if keys is None else np.asarray(keys))
 
-    def _plan(self, events: list[Events]) -> Plan:
-        instance, routes = self.instance, self.genome.as_routes(events)
+    def _plan(self, activities: list[Activities]) -> Plan:
+        instance, routes = self.instance, self.genome.as_routes(activities)
         unserved = instance.optional.copy()
         if unserved.any():
             unserved[[task for route in routes for task in tasks_of(route)]] = False
         return Plan(routes=routes, unserved=np.flatnonzero(unserved).tolist())
 
-    def _pruned(self, events: list[Events], *, wholly: bool) -> list[Events]:
+    def _pruned(self, activities: list[Activities], *, wholly: bool) -> list[Activities]:
         """Leave out the optional customers that break a limit or, if `wholly`, their routes."""
         instance, genome = self.instance, self.genome
         dropped = np.zeros(len(instance.labels), dtype=bool)
-        for timeline in schedule_of(instance, genome.as_routes(events)).timelines:
+        for timeline in schedule_of(instance, genome.as_routes(activities)).timelines:
             for violation in violations(instance, timeline):
                 dropped[tasks_of(timeline.route) if wholly else violation.customers] = True
         gone = (dropped & instance.optional)[genome.nodes].tolist()
-        kept = [[event for event in route if not gone[event.node]] for route in events]
+        kept = [[activity for activity in route if not gone[activity.node]] for route in activities]
         return genome.decoded(genome.keys_for(kept))

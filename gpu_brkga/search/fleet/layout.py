@@ -2,28 +2,35 @@
 
 import math
 from dataclasses import dataclass
-from itertools import accumulate
 
-from gpu_brkga.prepare.fleet_ticks import FleetProblem
+import numpy as np
+
+from gpu_brkga.devices.signature import constant_of, struct_of
+from gpu_brkga.prepare.fleet_neighbours import NEIGHBOURS
+from gpu_brkga.prepare.fleet_ticks import LABELLED, Feature, FleetProblem
 from gpu_brkga.search.fleet.parameters import Parameters
 
-# As in kernels/fleet. Sizes count customers, and a segment's ends count as three.
+ANNEALING = "anneal_fleet"
+# Sizes count customers, and a segment's ends count as this many.
 ENDS = 3
-LEDGER_WORDS, ROUTE_WORDS, TRIAL_BYTES = 36, 28, 2544
-UNTIMED_FIELDS, TIMED_FIELDS, LOAD_FIELDS = 6, 15, 3
-MOST_REMOVED, MOST_DRAFTS, PADDING = 40, 14, 16
-# The kernels keep a position in 13 bits, and a route's number in 12.
+# The kernels number a subproblem's activities in 15 bits.
 LARGEST_SUBPROBLEM = 4000
+# More than the kernel loses by aligning its arrays.
+_PADDING = 128
 
 
-def labelled_fields(problem: FleetProblem) -> int:
-    """Return how many fields an event has in a route with labels."""
-    return TIMED_FIELDS + LOAD_FIELDS * problem.figures["labelled_loads"]
+def dtype_of(struct: str) -> np.dtype:
+    """Return the layout of one of the structs in kernels/fleet."""
+    return struct_of(ANNEALING, struct).dtype
+
+
+def bytes_of(struct: str) -> int:
+    return dtype_of(struct).itemsize
 
 
 @dataclass(frozen=True)
 class Layout:
-    fields: int  # of an event
+    problem: FleetProblem
     trials: int  # the rounds that a subproblem tries at once
     subproblems: int
     longest_segment: int
@@ -34,41 +41,59 @@ class Layout:
     def of(
         cls, problem: FleetProblem, parameters: Parameters, subproblems: int, trials: int
     ) -> "Layout":
-        count, trucks, timed = problem.count, problem.figures["trucks"], problem.timed
-        fields = labelled_fields(problem) if timed else UNTIMED_FIELDS
+        count, trucks = problem.count, problem.figures["trucks"]
         if subproblems == 1:
-            return cls(fields, trials, 1, count, trucks, count + ENDS * trucks)
-        longest = parameters.longest_segment_for(timed)
+            return cls(problem, trials, 1, count, trucks, count + ENDS * trucks)
+        longest = parameters.longest_segment
         segments = trucks + count // (longest // 4)
         even = math.ceil((count + ENDS * segments) / subproblems)
-        return cls(fields, trials, subproblems, longest, segments, even + longest + 2 * ENDS)
+        return cls(problem, trials, subproblems, longest, segments, even + longest + 2 * ENDS)
+
+    def solution_bytes(self, customers: int, routes: int) -> int:
+        """Return the size of a `Solution` in kernels/fleet/route/solution.cuh."""
+        problem, loads, fields = self.problem, self.problem.loads.count, dtype_of("Activity").fields
+        assert fields
+        each = fields["release" if problem.has(LABELLED) else "time"][1]
+        each = bytes_of("Activity") if problem.has(Feature.DRONES) else each
+        each += loads * bytes_of("LoadLabels") * problem.has(Feature.PICKUPS)
+        activities = (customers + 2 * routes) << problem.has(Feature.DRONES)
+        return activities * each + routes * (bytes_of("Route") + 8 * loads) + 32
+
+    def subproblem_bytes(self, customers: int, routes: int) -> int:
+        """Return at least the bytes of `map_for` in kernels/fleet/annealing/loading.cuh."""
+        stops, solution = customers + 2 * routes, self.solution_bytes(customers, routes)
+        activities = stops << self.problem.has(Feature.DRONES)
+        return (
+            constant_of(ANNEALING, "kHeaderBytes")
+            + stops * (bytes_of("Stop") + self.problem.loads.count * bytes_of("Parcels"))
+            + customers * 2 * NEIGHBOURS
+            + routes * (bytes_of("Duty") + 4)
+            + activities * (bytes_of("Position") + 4)
+            + solution
+            + self.trials * (bytes_of("Trial") + solution)
+            + _PADDING
+        )
 
     @property
-    def storage(self) -> dict[str, int]:
-        """The offsets and sizes of the `Storage` in kernels/fleet/subproblem.cuh."""
-        size, fields = self.largest_subproblem, self.fields
-        routes, spare = min(self.most_segments, size // ENDS), PADDING + 12
-        # A store that has just been packed can take every route again.
-        store = 2 * (2 * size + spare * routes) * fields
-        # A 2-opt* makes two more drafts.
-        drafts = (4 * size + (MOST_DRAFTS + 2) * (spare + 2 * MOST_REMOVED)) * fields
-        parts = (
-            LEDGER_WORDS + ROUTE_WORDS * routes,
-            4 * _lines(size + 1),
-            2 * _lines(store),
-            self.trials * _lines(drafts),
+    def slot(self) -> dict[str, int]:
+        """The offsets and the size of one of the `Slots` in kernels/fleet/anneal_fleet.cu."""
+        size = self.largest_subproblem
+        routes = min(self.most_segments, size // ENDS)
+        extremes = [(size, 0), (size - ENDS * routes, routes)]
+        best_at = _lines(max(self.subproblem_bytes(*sizes) for sizes in extremes))
+        list_at = best_at + _lines(max(self.solution_bytes(*sizes) for sizes in extremes))
+        return {"best_at": best_at, "list_at": list_at, "bytes_each": list_at + _lines(4 * size)}
+
+    def bytes_on_chip(self, available: int) -> int:
+        """Return what a block should ask for: none, unless a usual subproblem fits."""
+        customers, routes = (
+            math.ceil(count / self.subproblems)
+            for count in (self.problem.count, self.problem.figures["trucks"])
         )
-        lists_at, stores_at, drafts_at, words = accumulate(map(_lines, parts))
-        return {
-            "words_each": words,
-            "lists_at": lists_at,
-            "stores_at": stores_at,
-            "store_words": _lines(store),
-            "drafts_at": drafts_at,
-            "draft_words": _lines(drafts),
-        }
+        fits = self.subproblem_bytes(customers, routes) <= available
+        return min(available, self.slot["best_at"]) // 16 * 16 if fits else 0
 
 
-def _lines(words: int) -> int:
-    """Round words up to whole cache lines."""
-    return 32 * math.ceil(words / 32)
+def _lines(size: int) -> int:
+    """Round bytes up to whole cache lines."""
+    return 128 * math.ceil(size / 128)

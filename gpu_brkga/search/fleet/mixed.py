@@ -9,7 +9,7 @@ from gpu_brkga.model.problem.instance import InstanceData
 from gpu_brkga.model.problem.travel import Floats
 from gpu_brkga.model.problem.vehicles import VehicleSpec
 from gpu_brkga.prepare.ticks import longest_leg
-from gpu_brkga.search.fleet.events import ARRIVE, END, LAUNCH, Events, Genome
+from gpu_brkga.search.fleet.activities import ARRIVE, END, LAUNCH, Activities, Genome
 
 # A type has this many times as many vehicles as would just do all the work, and a few more.
 # Windows, islands and the makespan may need far more: then the types share twice the customers.
@@ -80,7 +80,7 @@ class Dispatcher:
         self._fixed_costs = np.array([kind.fixed_cost for kind in kinds])
         self._rates = np.array([kind.cost for kind in kinds])
 
-    def routes(self, rough: list[Events]) -> list[Events]:
+    def routes(self, rough: list[Activities]) -> list[Activities]:
         """Return a route for every vehicle. Customers that theirs cannot take are left out."""
         genome = self._genome
         free: list[list[int]] = [[] for _ in genome.kinds]
@@ -99,7 +99,7 @@ class Dispatcher:
             kept, costs = self._tried(genome.nodes[own], driven, types)
             best = np.lexsort((costs, -kept.sum(axis=1)))[0]
             served, kind = {0, *own[kept[best]].tolist()}, types[best]
-            routes[free[kind].pop()] = [event for event in route if event.node in served]
+            routes[free[kind].pop()] = [activity for activity in route if activity.node in served]
             left[kind] -= 1
         return routes
 

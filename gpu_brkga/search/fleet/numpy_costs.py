@@ -1,12 +1,19 @@
-"""The cost of routes of events in plain Python, tick for tick as kernels/fleet/decode_fleet.cu."""
+"""The cost of routes in plain Python, tick for tick as in kernels/fleet/decode_fleet.cu."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_brkga.prepare.fleet_ticks import HORIZON, INFEASIBLE, TIE_BITS, FleetProblem
+from gpu_brkga.prepare.fleet_ticks import (
+    HORIZON,
+    INFEASIBLE,
+    TIE_BITS,
+    Columns,
+    Feature,
+    FleetProblem,
+)
 from gpu_brkga.prepare.legs import legs_of
-from gpu_brkga.search.fleet.events import ARRIVE, DELIVER, LAUNCH, RECOVER, Events
+from gpu_brkga.search.fleet.activities import ARRIVE, DELIVER, LAUNCH, RECOVER, Activities
 
 
 class Tally(NamedTuple):
@@ -22,26 +29,33 @@ class Costs:
             np.minimum(legs_of(problem.travel, vehicle, nodes[:, None], nodes), HORIZON).tolist()
             for vehicle in ("truck", "drone")
         )
-        self._customers, self._requests = problem.customers.tolist(), _records(problem.requests)
-        self._vehicles = _records(problem.vehicles[problem.type_of])
+        self._customers, types, loads = (
+            _records(problem.customers),
+            _records(problem.vehicles),
+            problem.loads,
+        )
+        self._vehicles = [types[kind] for kind in problem.type_of]
+        self._dropped, self._collected = loads.dropped.tolist(), loads.collected.tolist()
+        self._limits = loads.limits[problem.type_of].tolist()
+        self._by_makespan = problem.has(Feature.MAKESPAN)
 
-    def tally(self, truck: int, route: Events) -> Tally:
+    def tally(self, truck: int, route: Activities) -> Tally:
         """Return a route's finish, its travel cost, and its time warp plus its overload."""
         if len(route) == 1:
             return Tally()
         fleet, vehicle, aloft = self._fleet, self._vehicles[truck], {}
         clock, travel, place = vehicle["opens"], vehicle["fixed_cost"], vehicle["start"]
-        violation, stop, at_end = self._overload(vehicle, route), 0, False
+        violation, stop, at_end = self._overload(truck, route), 0, False
         for node, kind in route:
-            opens, closes, service, *_ = self._customers[node]
-            lasts = 0
+            customer = self._customers[node]
+            opens, closes, lasts = customer["opens"], customer["closes"], 0
             if kind == ARRIVE:
                 goal = node or vehicle["end"]
                 leg = self._drive[place][goal] if goal >= 0 else 0
                 clock, travel = clock + leg, travel + vehicle["rate"] * leg
                 place, stop, at_end, opens, closes = goal, stop + 1, not node, 0, HORIZON - 1
             elif kind == DELIVER:
-                lasts = service
+                lasts = customer["service"]
             elif kind == LAUNCH:
                 out = self._fly[place][node]
                 clock += fleet["launch" if stop else "first_launch"]
@@ -57,25 +71,24 @@ class Costs:
         violation += max(clock - vehicle["closes"], 0)
         return Tally(min(max(clock, 0), vehicle["closes"]), travel, violation)
 
-    def _overload(self, vehicle: dict[str, Any], route: Events) -> int:
+    def _overload(self, truck: int, route: Activities) -> int:
         overload = 0
-        for limit, pickup in (("capacity", "pickup"), ("volume", "pickup_volume")):
+        for load, limit in enumerate(self._limits[truck]):
             at_start = change = rise = 0
             for node, kind in route:
-                request = self._requests[node]
                 if kind in (DELIVER, LAUNCH):
-                    parcel = request["volume"] if limit == "volume" else self._customers[node][3]
+                    parcel = self._dropped[node][load]
                     at_start, change = at_start + parcel, change - parcel
                 if kind in (DELIVER, RECOVER):
-                    change += request[pickup]
+                    change += self._collected[node][load]
                     rise = max(rise, change)
-            overload += max(at_start + rise - vehicle[limit], 0)
+            overload += max(at_start + rise - limit, 0)
         return overload
 
     def _span(self, node: int, out: int, back: int, at_end: bool) -> tuple[int, int]:
-        *_, hover, allowance, drain, _ = self._customers[node]
-        ready, single = min(out + hover + back, HORIZON), np.float32
-        return_drain = self._requests[node]["return_drain"]
+        customer, single = self._customers[node], np.float32
+        ready, allowance = min(out + customer["hover"] + back, HORIZON), customer["allowance"]
+        drain, return_drain = customer["drain"], customer["return_drain"]
         if drain or return_drain:
             drained = single(drain) * single(out) + single(return_drain) * single(back)
             allowance -= int(min(max(float(drained), -HORIZON), HORIZON))
@@ -83,22 +96,23 @@ class Costs:
         waits_drain = self._fleet["waits_drain_at_end" if at_end else "waits_drain"]
         return ready, limit if waits_drain or ready > limit else HORIZON - 1
 
-    def of(self, routes: list[Events]) -> int:
+    def of(self, routes: list[Activities]) -> int:
         fleet, served = self._fleet, {node for route in routes for node, _ in route}
-        absent = [one for node, one in enumerate(self._requests) if node and node not in served]
-        left_out = sum(request["prize"] < 0 for request in absent)
+        absent = [one for node, one in enumerate(self._customers) if node and node not in served]
+        left_out = sum(customer["prize"] < 0 for customer in absent)
         tallies = (self.tally(*numbered) for numbered in enumerate(routes))
         finishes, travels, violation = zip(*tallies, strict=True)
         if left_out or any(violation):
             return INFEASIBLE + min(sum(violation) + 4 * HORIZON * left_out, INFEASIBLE)
-        if fleet["by_cost"]:
-            objective = sum(travels) + sum(request["prize"] for request in absent)
+        if not self._by_makespan:
+            objective = sum(travels) + sum(customer["prize"] for customer in absent)
         else:
-            mean = (sum(finishes) >> (28 - TIE_BITS)) // fleet["trucks"]
-            objective = (max(finishes) << TIE_BITS) + min(mean, (1 << TIE_BITS) - 1)
-        priority, bits = sum(request["priority"] for request in absent), fleet["priority_bits"]
+            tie = sum(travels) // fleet["travel_per_tie"]
+            objective = (max(finishes) << TIE_BITS) + min(tie, (1 << TIE_BITS) - 1)
+        priority, bits = sum(customer["priority"] for customer in absent), fleet["priority_bits"]
         return priority * (INFEASIBLE >> bits) + (objective >> bits)
 
 
-def _records(array: np.ndarray) -> list[dict[str, Any]]:
-    return [dict(zip(array.dtype.names or (), row, strict=True)) for row in array.tolist()]
+def _records(columns: Columns) -> list[dict[str, Any]]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]

@@ -15,16 +15,16 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.errors import BackendError
 from gpu_brkga.model.problem.vehicles import VehicleSpec
-from gpu_brkga.prepare.fleet_ticks import FleetProblem
+from gpu_brkga.prepare.fleet_ticks import Feature, FleetProblem
 from gpu_brkga.prepare.ticks import Ints
-from gpu_brkga.search.fleet.events import (
+from gpu_brkga.search.fleet.activities import (
     ARRIVE,
     DELIVER,
     END,
     LAUNCH,
     RECOVER,
-    Event,
-    Events,
+    Activities,
+    Activity,
     Genome,
 )
 from gpu_brkga.search.fleet.numpy_costs import Costs, Tally
@@ -32,8 +32,8 @@ from gpu_brkga.search.numpy.host_population import NumpyPopulation
 
 MOST_CUSTOMERS = 200
 POPULATION = 4
-_DRONES_ALOFT = {LAUNCH: 1, RECOVER: -1}  # how an event changes their number
-# A child's rounds; the most customers removed; the neighbours tried; the most events in a sortie.
+_DRONES_ALOFT = {LAUNCH: 1, RECOVER: -1}  # how an activity changes their number
+# A child's rounds; the most customers removed; the neighbours tried; the longest sortie.
 _ROUNDS, _MOST_REMOVED, _NEAR, _LONGEST_SORTIE = 4, 6, 8, 8
 # The shares of customers kept on the truck and of positions skipped; the price of a violation.
 _GROUNDED, _BLINK, _VIOLATION_PENALTY = 0.3, 0.1, 20
@@ -52,7 +52,7 @@ def require_small(customers: int) -> None:
 class _Option(NamedTuple):
     price: float
     truck: int
-    route: Events
+    route: Activities
     tally: Tally
 
 
@@ -90,7 +90,7 @@ class NumpyFleetSearch:
         self.population.commit()
         return True
 
-    def _ruined(self, routes: list[Events]) -> list[Events]:
+    def _ruined(self, routes: list[Activities]) -> list[Activities]:
         genome = self._genome
         if len(genome.kinds) > 1 and self._random.random() < _SWAPS:
             used = [truck for truck, route in enumerate(routes) if len(route) > 1] or [0]
@@ -106,15 +106,17 @@ class NumpyFleetSearch:
                 stranded = node in gone if kind == ARRIVE else stranded
                 if stranded:
                     gone.add(node)
-        return [[event for event in route if event.node not in gone] for route in routes]
+        return [[activity for activity in route if activity.node not in gone] for route in routes]
 
-    def _recreated(self, routes: list[Events]) -> list[Events]:
+    def _recreated(self, routes: list[Activities]) -> list[Activities]:
         genome = self._genome
         absent = set(range(1, genome.count + 1)) - {node for route in routes for node, _ in route}
         tallies = [self._costs.tally(*numbered) for numbered in enumerate(routes)]
         shuffled = self._random.permutation(sorted(absent)).tolist()
         # The first customer of a cluster never pays for the detour, so prizes are overrated.
-        optimism = 1 + self._random.exponential() if self._problem.has_optional else 1
+        optimism = (
+            1 + self._random.exponential() if self._problem.has(Feature.OPTIONAL_STOPS) else 1
+        )
         for node in sorted(shuffled, key=lambda node: not genome.by_road[node]):
             self._clock.watch()
             flies = genome.flyable[node] and (
@@ -123,7 +125,9 @@ class NumpyFleetSearch:
             options = self._options(routes, tallies, node, flies)
             if not (options or flies) and genome.flyable[node]:
                 options = self._options(routes, tallies, node, True)
-            prize, priority = self._problem.requests[["prize", "priority"]][node].tolist()
+            prize, priority = (
+                self._problem.customers[name][node] for name in ("prize", "priority")
+            )
             if prize >= 0:
                 worth = math.inf if priority else optimism * prize / self._problem.dearest_rate
                 options = [
@@ -138,7 +142,7 @@ class NumpyFleetSearch:
         return routes
 
     def _options(
-        self, routes: list[Events], tallies: list[Tally], node: int, flies: bool
+        self, routes: list[Activities], tallies: list[Tally], node: int, flies: bool
     ) -> list[_Option]:
         """List a customer's places in the routes, and in an unused vehicle of each type."""
         genome, options = self._genome, []
@@ -155,34 +159,34 @@ class NumpyFleetSearch:
         return options
 
     def _price(self, tallies: list[Tally], truck: int, new: Tally) -> float:
-        old, figures, rate = tallies[truck], self._problem.figures, self._problem.dearest_rate
+        old, rate = tallies[truck], self._problem.dearest_rate
         price = (
             _VIOLATION_PENALTY * (new.violation - old.violation) + (new.travel - old.travel) / rate
         )
-        if not figures["by_cost"]:
+        if self._problem.has(Feature.MAKESPAN):
             latest = max(tally.finish for tally in tallies)
             price += 2 * (new.finish - old.finish) + 6 * max(new.finish - latest, 0)
         return price
 
     def _places(
-        self, vehicle: VehicleSpec, route: Events, node: int, flies: bool
-    ) -> Iterator[Events]:
+        self, vehicle: VehicleSpec, route: Activities, node: int, flies: bool
+    ) -> Iterator[Activities]:
         """Yield the route with the customer inserted at each end, and beside each neighbour."""
         genome, near = self._genome, {0, *self._near[node]}
-        stops = [0, *(event.node for event in route if event.kind == ARRIVE)]
+        stops = [0, *(activity.node for activity in route if activity.kind == ARRIVE)]
         stop = aloft = 0
         drives = genome.by_road[node] and not vehicle.station
-        for gap, event in enumerate([*route, END]):
-            close = stops[stop] in near or (event.kind == ARRIVE and event.node in near)
-            if close and drives and event.kind == ARRIVE and gap < len(route):
-                yield [*route[:gap], Event(node, ARRIVE), Event(node, DELIVER), *route[gap:]]
+        for gap, activity in enumerate([*route, END]):
+            close = stops[stop] in near or (activity.kind == ARRIVE and activity.node in near)
+            if close and drives and activity.kind == ARRIVE and gap < len(route):
+                yield [*route[:gap], Activity(node, ARRIVE), Activity(node, DELIVER), *route[gap:]]
             if close and flies and aloft < vehicle.drones and self._takes_task(vehicle, route, gap):
                 yield from self._sorties(vehicle, route, node, gap, aloft, stop == 0)
-            if event.kind == ARRIVE:
+            if activity.kind == ARRIVE:
                 stop += 1
-            aloft += _DRONES_ALOFT.get(event.kind, 0)
+            aloft += _DRONES_ALOFT.get(activity.kind, 0)
 
-    def _takes_task(self, vehicle: VehicleSpec, route: Events, gap: int) -> bool:
+    def _takes_task(self, vehicle: VehicleSpec, route: Activities, gap: int) -> bool:
         if END in route[:gap]:
             return vehicle.end is not None
         if self._genome.turn == "last":
@@ -192,21 +196,21 @@ class NumpyFleetSearch:
     def _sorties(
         self,
         vehicle: VehicleSpec,
-        route: Events,
+        route: Activities,
         node: int,
         first: int,
         aloft: int,
         from_start: bool,
-    ) -> Iterator[Events]:
+    ) -> Iterator[Activities]:
         genome, moved = self._genome, self._genome.same_stop or vehicle.station
         for gap in range(first, min(len(route), first + _LONGEST_SORTIE) + 1):
             spans = from_start and not genome.spans_route and END in route[:gap]
             if moved and not spans and self._takes_task(vehicle, route, gap):
                 yield [
                     *route[:first],
-                    Event(node, LAUNCH),
+                    Activity(node, LAUNCH),
                     *route[first:gap],
-                    Event(node, RECOVER),
+                    Activity(node, RECOVER),
                     *route[gap:],
                 ]
             kind = route[gap].kind if gap < len(route) else ARRIVE

@@ -9,44 +9,44 @@ import numpy as np
 from gpu_brkga.devices.device import Device, Dispatch, run_once, teams_for
 from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
-from gpu_brkga.prepare.fleet_ticks import INFEASIBLE, FleetProblem
+from gpu_brkga.prepare.fleet_ticks import INFEASIBLE, LABELLED, Feature, FleetProblem
 from gpu_brkga.search.device_problem import times_of
-from gpu_brkga.search.fleet.layout import TRIAL_BYTES, Layout
-from gpu_brkga.search.fleet.parameters import PRIORITY_PRICE
-from gpu_brkga.search.fleet.penalties import Penalties
+from gpu_brkga.search.fleet.layout import ANNEALING, Layout, bytes_of
+from gpu_brkga.search.fleet.penalties import PRIORITY_PRICE, Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.memetic.local_search import Seed, for_pass
 from gpu_brkga.search.sorting import KeySorter
 
-# The structs of kernels/fleet/division.cuh.
-_SEGMENT_BYTES, _CONTENTS_BYTES, _HOME_BYTES = 84, 12, 16
+KERNELS = ["cross_routes", "decode_fleet", "cut_routes", "group_segments", "join", "write_keys"]
+# The most routes that a child takes from its donor; or else about the most customers of one route.
+_MOST_ROUTES, _LONGEST_PATH = 6, 25
+# The most rounds between two changes of the penalties, and the most passes of a repair.
+_PENALTY_INTERVAL, _REPAIR_PASSES = 64, 4
+# A step of an initialisation ends on the best plan from this last share of its rounds.
+RECORDING_SHARE = 0.3
 
 
-def annealing_kernel(problem: FleetProblem) -> str:
-    kernel = "ruin_and_recreate_mixed" if problem.mixed else "ruin_and_recreate"
-    return kernel if problem.timed else f"{kernel}_untimed"
+def variant_of(problem: FleetProblem) -> str:
+    return f"{times_of(problem.travel)} {problem.features.value}"
 
 
-def round_work(timed: bool) -> int:
+def round_work(problem: FleetProblem) -> int:
     """Return a round's work, in the unit of `Dispatch.work`."""
-    return 15 if timed else 3
+    return 8 if problem.has(LABELLED) else 2
 
 
-def annealing_dispatch(device: Device, problem: FleetProblem, trials: int) -> Dispatch:
+def annealing_dispatch(device: Device, layout: Layout) -> Dispatch:
     """Return the shape of the annealing's blocks, whose warps take turns if there are too few."""
-    kernel, times = annealing_kernel(problem), times_of(problem.travel)
-    threads = min(device.lanes * trials, device.most_threads(kernel, times))
-    shared_bytes = TRIAL_BYTES * trials
-    return Dispatch(kernel, 0, 0, times, threads=threads, shared_bytes=shared_bytes, pausable=True)
-
-
-def kernels_for(problem: FleetProblem) -> list[str]:
-    per_plan = ["cross_routes", "decode_fleet", "cut_routes", "group_segments", "join"]
-    return [*per_plan, "write_keys", annealing_kernel(problem)]
+    variant = variant_of(layout.problem)
+    most = device.most_threads(ANNEALING, variant)
+    threads = min(device.lanes * layout.trials, most)
+    # As many blocks share a multiprocessor as make up the largest one, and each has some overhead.
+    shared_bytes = layout.bytes_on_chip(device.shared_bytes // (most // threads) - 2048)
+    return Dispatch(ANNEALING, 0, 0, variant, None, threads, shared_bytes, pausable=True)
 
 
 def _crossover_words(problem: FleetProblem) -> int:
-    """Return the scratch memory of a child in kernels/fleet/child.cuh."""
+    """Return the scratch memory of a child in kernels/fleet/crossover/child.cuh."""
     return 6 * (problem.count + 1) + 4 * problem.figures["trucks"]
 
 
@@ -55,8 +55,11 @@ class Annealing(NamedTuple):
     temperature: tuple[float, float]  # at the start and at the end
     width: float  # see Parameters.start_width
     recording_share: float = 1.0
+    lenience: float = 0.0  # see Parameters.lenience
     focused: bool = False  # round where the crossover has been
     repairing: bool = False  # only until each subproblem is feasible
+    pruning: bool = False  # whether routes that cost more than their prizes are given up first
+    tidying: bool = False  # for the least travel within each plan's makespan
     siblings: bool = False  # whether the children are one plan, and take each other's best parts
 
 
@@ -67,10 +70,12 @@ class FleetOperators:
     def bytes_for(problem: FleetProblem, layout: Layout, rows: int, device: Device) -> int:
         teams = device.teams
         blocks = teams_for(device, 32 * layout.trials)
-        each = (_SEGMENT_BYTES + 12) * layout.most_segments + 4 * _crossover_words(problem)
-        each += (_CONTENTS_BYTES + 16 + 8 * layout.largest_subproblem) * layout.subproblems
-        each += (_HOME_BYTES + 8) * (problem.count + 1)
-        working = 4 * layout.storage["words_each"] * min(rows * layout.subproblems, blocks)
+        each = (
+            bytes_of("Segment") + bytes_of("Room") * problem.loads.count + 12
+        ) * layout.most_segments
+        each += (bytes_of("Contents") + 16 + 8 * layout.largest_subproblem) * layout.subproblems
+        each += (bytes_of("Membership") + 8) * (problem.count + 1) + 4 * _crossover_words(problem)
+        working = layout.slot["bytes_each"] * min(rows * layout.subproblems, blocks)
         sorting = KeySorter.bytes_for(layout.most_segments, rows, teams)
         return rows * each + working + sorting + Plans.bytes_for(problem, rows, teams)
 
@@ -81,13 +86,16 @@ class FleetOperators:
         segments, subproblems = layout.most_segments, layout.subproblems
         self._centres = device.empty((rows,), np.int32)
         self._crossover_scratch = device.empty((rows, _crossover_words(fleet.problem)), np.int32)
-        self._division = Constant(
-            segments=device.empty((rows, segments, _SEGMENT_BYTES), np.uint8),
+        self._decomposition = Constant(
+            segments=device.empty((rows, segments, bytes_of("Segment")), np.uint8),
+            rooms=device.empty(
+                (rows, segments, fleet.problem.loads.count, bytes_of("Room")), np.uint8
+            ),
             members=device.empty((rows, segments), np.int32),
-            contents=device.empty((rows, subproblems, _CONTENTS_BYTES), np.uint8),
+            contents=device.empty((rows, subproblems, bytes_of("Contents")), np.uint8),
             segment_of=device.empty((rows, nodes), np.int32),
-            homes=device.empty((rows, nodes, _HOME_BYTES), np.uint8),
-            waiting=device.empty((rows, nodes), np.int32),
+            memberships=device.empty((rows, nodes, bytes_of("Membership")), np.uint8),
+            unassigned=device.empty((rows, nodes), np.int32),
             results=device.empty((rows, 2 * subproblems * layout.largest_subproblem), np.int32),
             most_segments=segments,
             subproblems=subproblems,
@@ -96,28 +104,23 @@ class FleetOperators:
         self._segment_keys = device.empty((rows, segments), np.float32)
         self._segment_orders = device.empty((rows, segments), np.int32)
         self._sort_segments = KeySorter(device, segments, rows)
-        self._dispatch = annealing_dispatch(device, fleet.problem, layout.trials)
+        self._dispatch = annealing_dispatch(device, layout)
         blocks = min(device.blocks_at_once(self._dispatch), teams_for(device, 32 * layout.trials))
         self._slots = min(rows * subproblems, blocks)
-        words = device.empty((self._slots, layout.storage["words_each"]), np.int32)
-        self._storage = Constant(words=words, **layout.storage)
-        self._params = Constant(asdict(parameters.ruin_recreate))
+        memory = device.empty((self._slots, layout.slot["bytes_each"]), np.uint8)
+        self._memory = Constant(
+            memory=memory, bytes_on_chip=self._dispatch.shared_bytes, **layout.slot
+        )
+        self._round_parameters = Constant(asdict(parameters.round))
         self._learnt = device.empty((rows * subproblems, 8), np.uint8)
         self._costs = device.empty((rows * subproblems,), np.int64)
-        self.least_penalties, self.penalties, self.most_penalties = (
-            Penalties.of(fleet, factor)
-            for factor in (
-                parameters.least_penalty,
-                parameters.first_penalty,
-                parameters.most_penalty,
-            )
-        )
+        self.least_penalties, self.penalties, self.most_penalties = Penalties.ranges(fleet)
 
     def cross(self, seed: Seed, parents: Plans, ranking: Array, families: int, donors: int) -> None:
         fleet, children, parameters = self._fleet, self.children, self._fleet.parameters
         arguments = {
             "fleet": fleet.struct,
-            "parents": parents.events,
+            "parents": parents.activities,
             "parent_orders": parents.orders,
             "ranking": ranking,
             "orders": children.orders,
@@ -127,8 +130,8 @@ class FleetOperators:
             "population": parents.rows - 1,
             "families": families,
             "donors": donors,
-            "most_routes": parameters.most_routes,
-            "longest_path": parameters.longest_path,
+            "most_routes": _MOST_ROUTES,
+            "longest_path": _LONGEST_PATH,
             "crossover_rate": parameters.crossover_rate,
             "route_exchange_rate": parameters.route_exchange_rate,
         }
@@ -141,12 +144,12 @@ class FleetOperators:
         parameters = self._fleet.parameters
         if self._layout.subproblems == 1:
             return
-        for number in range(1, 1 + parameters.repair_passes):
+        for number in range(1, 1 + _REPAIR_PASSES):
             self.children.decode(self.children.costs)
             if self._fleet.device.download(self.children.costs).min() < INFEASIBLE:
                 return
             annealing = Annealing(
-                parameters.repair_rounds, (0, 0), parameters.end_width, repairing=True
+                parameters.child_rounds * 2, (0, 0), parameters.end_width, repairing=True
             )
             self.ruin_and_recreate(for_pass(seed, number), annealing)
 
@@ -155,58 +158,64 @@ class FleetOperators:
         return Penalties.usual(self._fleet.device.download(self._learnt).view(np.float32))
 
     def ruin_and_recreate(self, seed: Seed, annealing: Annealing) -> None:
-        """Anneal the children, from their events, and leave the results in their orders."""
+        """Anneal the children, from their activities, and leave the results in their orders."""
         fleet, layout, children = self._fleet, self._layout, self.children
-        self._divide(seed, annealing.siblings)
+        self._decompose(seed, annealing)
         items = children.rows * layout.subproblems
         steps = math.ceil(annealing.rounds / layout.trials)
-        work = round_work(fleet.problem.timed) * annealing.rounds + layout.largest_subproblem
+        work = round_work(fleet.problem) * annealing.rounds + layout.largest_subproblem
         fleet.travel.run(
             self._dispatch._replace(items=items, work=work / layout.trials, slots=self._slots),
             fleet=fleet.struct,
-            division=self._division,
-            storage=self._storage,
+            decomposition=self._decomposition,
+            slots=self._memory,
             neighbourhoods=fleet.neighbourhoods,
-            params=self._params,
-            objective_weights=self._objective_weights(annealing.width),
+            parameters=self._round_parameters,
+            objective_weights=self._objective_weights(annealing),
             first_penalties=self.penalties._asdict(),
             least_penalties=self.least_penalties._asdict(),
             most_penalties=self.most_penalties._asdict(),
             last_penalties=self._learnt,
             costs=self._costs,
-            events=children.events,
+            activities=children.activities,
             centres=self._centres if annealing.focused else None,
             seed=seed,
             repairing=annealing.repairing,
+            lenience=annealing.lenience,
             trials=layout.trials,
             steps=steps,
-            penalty_interval=math.ceil(fleet.parameters.penalty_interval / layout.trials),
-            records_from=int(steps * (1 - annealing.recording_share)),
+            penalty_interval=math.ceil(min(_PENALTY_INTERVAL, fleet.problem.count) / layout.trials),
+            records_from=steps - 1
+            if annealing.lenience
+            else int(steps * (1 - annealing.recording_share)),
             start_temperature=annealing.temperature[0] ** 0.5,
             end_temperature=annealing.temperature[1] ** 0.5,
         )
         fleet.run_per_plan(
             "join",
             children.rows,
-            division=self._division,
+            decomposition=self._decomposition,
             costs=self._costs,
             orders=children.orders,
             siblings=children.rows if annealing.siblings else 0,
         )
 
-    def _divide(self, seed: Seed, siblings: bool) -> None:
+    def _decompose(self, seed: Seed, annealing: Annealing) -> None:
         fleet, children, whole = self._fleet, self.children, self._layout.subproblems == 1
+        has_prizes = fleet.problem.customers["prize"].max() > 0
         fleet.run_per_plan(
             "cut_routes",
             children.rows,
-            division=self._division,
-            events=children.events,
+            decomposition=self._decomposition,
+            activities=children.activities,
             starts=children.starts,
             clocks=children.clocks,
+            route_costs=children.route_costs if annealing.pruning and has_prizes else None,
             sites=fleet.sites,
             keys=self._segment_keys,
             seed=seed,
-            siblings=siblings,
+            siblings=annealing.siblings,
+            keeps_makespan=annealing.tidying,
             longest=self._layout.longest_segment,
         )
         if not whole:
@@ -214,17 +223,18 @@ class FleetOperators:
         fleet.run_per_plan(
             "group_segments",
             children.rows,
-            division=self._division,
+            decomposition=self._decomposition,
             orders=None if whole else self._segment_orders,
             near=fleet.near,
         )
 
-    def _objective_weights(self, width: float) -> dict[str, float]:
+    def _objective_weights(self, annealing: Annealing) -> dict[str, float]:
         parameters, figures = self._fleet.parameters, self._fleet.problem.figures
-        if figures["by_cost"]:
+        width = annealing.width
+        if annealing.tidying or not self._fleet.problem.has(Feature.MAKESPAN):
             travel, finish, width = 1.0, 0.0, 0.0
         elif figures["trucks"] == 1:
-            travel, finish, width = parameters.lone_travel_weight, 1.0, 0.0
+            travel, finish, width = parameters.travel_weight, 1.0, 0.0
         else:
             travel, finish = parameters.travel_weight, parameters.finish_weight
         travel /= self._fleet.problem.dearest_rate

@@ -5,23 +5,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_brkga.search.fleet.parameters import HARD_PENALTY
 from gpu_brkga.search.fleet.plans import DeviceFleet
+
+# A unit of priority outweighs any objective, and a hard penalty outweighs any priority.
+PRIORITY_PRICE, _HARD = 1e17, float(np.float32(1e25))
+_LEAST, _MOST = 0.1, 1e12
 
 
 class Penalties(NamedTuple):
-    """For a tick of time warp and for a unit of overload, as in kernels/fleet/annealing.cuh."""
+    """For a tick of time warp and for a unit of overload."""
 
     time_warp: float
     overload: float
 
     @classmethod
+    def ranges(cls, fleet: DeviceFleet) -> tuple["Penalties", "Penalties", "Penalties"]:
+        """Return the least penalties, the first and the most."""
+        problem, first = fleet.problem, fleet.parameters.first_penalty
+        if problem.figures["priority_bits"]:
+            # Every stop is then optional, and none is worth a violation.
+            hard = cls(_HARD, _HARD)
+            return hard, hard, hard
+        # A brief annealing could not raise a penalty to the level of a prize or a fixed cost.
+        money = max(problem.customers["prize"].max(), problem.vehicles["fixed_cost"].max())
+        first = max(first, 2 * float(money) / problem.dearest_rate / fleet.mean_spacing)
+        return cls.of(fleet, _LEAST), cls.of(fleet, min(first, _MOST)), cls.of(fleet, _MOST)
+
+    @classmethod
     def of(cls, fleet: DeviceFleet, factor: float) -> "Penalties":
         """Return `factor` ticks for each tick of time warp, and as many spacings for each mean
         parcel of overload."""
-        overload = factor * (
-            1 if factor == HARD_PENALTY else fleet.mean_spacing / fleet.mean_weight
-        )
+        overload = factor * fleet.mean_spacing / fleet.mean_weight
         return cls(*np.array([factor, overload], np.float32).tolist())
 
     @classmethod

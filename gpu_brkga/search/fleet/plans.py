@@ -8,15 +8,14 @@ from gpu_brkga.devices.device import Device, Dispatch, on_device, run_once
 from gpu_brkga.devices.signature import Constant
 from gpu_brkga.engine.population import Array
 from gpu_brkga.prepare.fleet_neighbours import NEIGHBOURS, Neighbourhoods
-from gpu_brkga.prepare.fleet_ticks import VEHICLE, FleetProblem
-from gpu_brkga.prepare.legs import legs_of
+from gpu_brkga.prepare.fleet_ticks import Columns, FleetProblem
 from gpu_brkga.search.device_problem import DeviceProblem
-from gpu_brkga.search.fleet.layout import labelled_fields
+from gpu_brkga.search.fleet.layout import dtype_of
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.sorting import KeySorter
 
-# The most warps that share one plan, and what each keeps on the chip in decode_fleet.cu.
-_MOST_WARPS, _TIMING_BYTES = 16, 160
+# The most warps that share one plan.
+_MOST_WARPS = 16
 
 
 class DeviceFleet:
@@ -29,36 +28,36 @@ class DeviceFleet:
     ) -> None:
         self.device, self.problem, self.parameters = device, problem, parameters
         self.travel = DeviceProblem(device, problem.travel, None)
+        loads, vehicles = problem.loads, _records("Vehicle", problem.vehicles)
+        parcels = {"dropped": loads.dropped.ravel(), "collected": loads.collected.ravel()}
         tables = {
-            name: on_device(device, getattr(problem, name)[:, None].view(np.uint8))
-            for name in ("customers", "requests", "vehicles")
+            "customers": _records("Customer", problem.customers),
+            "parcels": _records("Parcels", parcels),
+            "vehicles": vehicles,
         }
-        first = dict(zip(VEHICLE.names or (), problem.vehicles[0].tolist(), strict=True))
-        type_of = on_device(device, problem.type_of)
-        self.struct = Constant(**tables, type_of=type_of, first=first, **problem.figures)
+        self.struct = Constant(
+            **{
+                name: on_device(device, rows[:, None].view(np.uint8))
+                for name, rows in tables.items()
+            },
+            capacities=on_device(device, loads.limits),
+            type_of=on_device(device, problem.type_of),
+            first={name: column[0].item() for name, column in problem.vehicles.items()},
+            features=problem.features,
+            **problem.figures,
+        )
         self.near = on_device(device, near.near)
         self.sites = on_device(device, near.sites.view(np.uint8))
         spacing = near.spacing * problem.travel.scale
         self.mean_spacing = float(spacing[1:].mean())
         self.mean_weight = max(
-            1,
-            float(np.maximum(problem.customers["weight"], problem.requests["pickup"]).mean()),
-            float(np.maximum(problem.requests["volume"], problem.requests["pickup_volume"]).mean()),
+            1, float(np.maximum(loads.dropped, loads.collected).mean(axis=0).max())
         )
-        # In whole ticks, since powers differ between libraries in their last bits.
-        spacing = np.ceil(
-            self.mean_spacing * (spacing / self.mean_spacing) ** parameters.local_temperature
-        )
-        radius = None
-        if problem.figures["drones"]:
-            nodes = np.arange(problem.count + 1)
-            flights = legs_of(problem.travel, "drone", near.near, nodes[:, None])
-            reach = flights.max(axis=1) * parameters.launch_reach
-            radius = on_device(device, reach.astype(np.int32))
+        # Temperatures lie midway between the local spacing and the mean.
+        spacing = np.sqrt(self.mean_spacing * spacing)
         self.neighbourhoods = Constant(
             near=self.near,
             spacing=on_device(device, spacing.astype(np.float32)),
-            radius=radius,
             mean_weight=self.mean_weight,
         )
 
@@ -72,13 +71,13 @@ class DeviceFleet:
 
 
 class Plans:
-    """Buffers in which some chromosomes are sorted, decoded into events, and priced."""
+    """Buffers in which some chromosomes are sorted, decoded into activities, and priced."""
 
     @staticmethod
     def bytes_for(problem: FleetProblem, rows: int, teams: int) -> int:
         scratch = 4 * _scratch_words(problem) * min(rows, teams)
         return (
-            14 * rows * (problem.genes + 2)
+            16 * rows * (problem.genes + 2)
             + scratch
             + KeySorter.bytes_for(problem.genes, rows, teams)
         )
@@ -87,8 +86,9 @@ class Plans:
         self.fleet, self.rows = fleet, rows
         device, problem, genes = fleet.device, fleet.problem, fleet.problem.genes
         self.orders = device.empty((rows, genes + 2), np.int32)
-        self.events, self.clocks = (device.empty((rows, genes + 1), np.int32) for _ in range(2))
+        self.activities, self.clocks = (device.empty((rows, genes + 1), np.int32) for _ in range(2))
         self.starts = device.empty((rows, problem.figures["trucks"] + 1), np.int32)
+        self.route_costs = device.empty((rows, problem.figures["trucks"]), np.int64)
         self.costs = device.empty((rows,), np.int64)
         self._scratch = device.empty((min(rows, device.teams), _scratch_words(problem)), np.int32)
         self._sort = KeySorter(device, genes, rows)
@@ -102,12 +102,13 @@ class Plans:
         slots, words = self._scratch.shape
         dispatch = self.fleet.per_plan("decode_fleet", costs.shape[0])
         self.fleet.travel.run(
-            dispatch._replace(slots=slots, shared_bytes=_MOST_WARPS * _TIMING_BYTES, pausable=True),
+            dispatch._replace(slots=slots, pausable=True),
             fleet=self.fleet.struct,
             orders=self.orders,
-            events=self.events,
+            activities=self.activities,
             starts=self.starts,
             clocks=self.clocks,
+            route_costs=self.route_costs,
             costs=costs,
             scratch=self._scratch,
             scratch_each=words,
@@ -123,4 +124,11 @@ class Plans:
 def _scratch_words(problem: FleetProblem) -> int:
     """Return what the `Decoder` of decode_fleet.cu needs for a plan."""
     genes, trucks = problem.genes, problem.figures["trucks"]
-    return genes + problem.count + 2 * trucks + 3 + labelled_fields(problem) * (genes + trucks)
+    return genes + problem.count + 2 * trucks + 3
+
+
+def _records(struct: str, columns: Columns) -> np.ndarray:
+    records = np.zeros(len(next(iter(columns.values()))), dtype_of(struct))
+    for name in records.dtype.names or ():
+        records[name] = columns[name]
+    return records

@@ -1,6 +1,7 @@
 """Clarke and Wright's (1964) savings algorithm, over each customer's nearest neighbours."""
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,78 +23,113 @@ class _Route:
 
 
 def savings_routes(
-    problem: FleetProblem, near: Ints, usual: int, shape: float, watch: Watch
+    problem: FleetProblem, nearest: Callable[[Ints], Ints], kind: int, shape: float, watch: Watch
 ) -> list[list[int]]:
-    """Return routes for the trucks alone, within the loads and the hours of the `usual` type, one
+    """Return routes for the trucks alone, within the loads and the hours of a vehicle type, one
     for each truck at most.
 
-    `shape` weighs the leg between two customers against their legs to the nearest depot. Customers
-    are left out if the trucks are too few.
+    `nearest` gives each of some customers' nearest among them. `shape` weighs the leg between two
+    customers against their legs to the nearest depot. Customers are left out if the trucks are too
+    few.
     """
-    customers, vehicle, nodes = (
-        problem.customers,
-        problem.vehicles[usual],
-        np.arange(problem.count + 1),
-    )
-    capacity, day = int(vehicle["capacity"]), int(vehicle["closes"] - vehicle["opens"])
-    trucks = problem.vehicles[problem.type_of][problem.vehicles["station"][problem.type_of] == 0]
+    customers, vehicles, nodes = problem.customers, problem.vehicles, np.arange(problem.count + 1)
+    day = int(vehicles["closes"][kind] - vehicles["opens"][kind])
+    trucks = problem.type_of[~vehicles["station"][problem.type_of]]
     if not len(trucks):
         return []
-    starts = list(dict.fromkeys(trucks["start"].tolist()))[:_MOST_DEPOTS]
+    starts = list(dict.fromkeys(vehicles["start"][trucks].tolist()))[:_MOST_DEPOTS]
     depot = np.min(
         [_either_way(problem, np.full_like(nodes, one), nodes) for one in starts], axis=0
     )
-    amounts = np.maximum(customers["weight"], problem.requests["pickup"])
-    if vehicle["volume"]:
-        # One load stands for both: the greater share of its limit.
-        capacity = capacity or int(vehicle["volume"])
-        volumes = np.maximum(problem.requests["volume"], problem.requests["pickup_volume"])
-        amounts = np.maximum(amounts, (volumes * (capacity / vehicle["volume"])).astype(np.int64))
-    ones, others = np.repeat(nodes, near.shape[1]), near.ravel()
-    by_road = customers["by_road"].astype(bool)
-    kept = (ones != others) & by_road[ones] & by_road[others]
-    ones, others = ones[kept], others[kept]
-    legs = _either_way(problem, ones, others)
-    saved = depot[ones] + depot[others] - legs
-    ranking = np.argsort((shape - 1) * legs - saved, kind="stable")
-
-    # Each route is known at both its ends.
-    far_end, loads = nodes.tolist(), amounts.tolist()
-    durations = (2 * depot + customers["service"]).tolist()
-    links: list[list[int]] = [[] for _ in nodes]
-    inner = np.zeros(len(nodes), bool)
-    for first in range(0, len(ranking), _PAIRS_AT_ONCE):
-        watch()
-        pairs = ranking[first : first + _PAIRS_AT_ONCE]
-        pairs = pairs[~(inner[ones[pairs]] | inner[others[pairs]])]
-        for one, other, saving in zip(
-            *(part[pairs].tolist() for part in (ones, others, saved)), strict=True
-        ):
-            if len(links[one]) == 2 or len(links[other]) == 2 or far_end[one] == other:
-                continue
-            load, duration = loads[one] + loads[other], durations[one] + durations[other] - saving
-            if load > capacity or duration > day:
-                continue
-            head, tail = far_end[one], far_end[other]
-            far_end[head], far_end[tail] = tail, head
-            loads[head] = loads[tail] = load
-            durations[head] = durations[tail] = duration
-            for node, joined in ((one, other), (other, one)):
-                links[node].append(joined)
-                inner[node] = len(links[node]) == 2
+    amounts, capacity = as_one_load(problem, kind)
+    paths = _Paths(amounts, 2 * depot + customers["service"], capacity, day)
+    ends = np.flatnonzero(customers["by_road"])[1:].astype(np.int32)
+    # Ends whose neighbours are all taken get new neighbours among the other ends.
+    while len(ends) > 1:
+        ones, others = _pairs(ends, nearest(ends))
+        legs = _either_way(problem, ones, others)
+        saved = depot[ones] + depot[others] - legs
+        ranking = np.argsort((shape - 1) * legs - saved, kind="stable")
+        paths.join(ones[ranking], others[ranking], saved[ranking], watch)
+        still_open = paths.open_ends(ends)
+        ends = still_open if len(still_open) < 0.9 * len(ends) else ends[:0]
     heads = [
-        node for node in np.flatnonzero(by_road & ~inner)[1:].tolist() if node <= far_end[node]
+        node
+        for node in np.flatnonzero(customers["by_road"] & ~paths.inner)[1:].tolist()
+        if node <= paths.far_end[node]
     ]
-    routes = [_Route(_followed(links, head), loads[head], durations[head]) for head in heads]
-    return _for_the_trucks(routes, len(trucks), capacity, day)
+    return _for_the_trucks([paths.route_from(head) for head in heads], len(trucks), capacity, day)
+
+
+def as_one_load(problem: FleetProblem, kind: int) -> tuple[Ints, int]:
+    """Return amounts and a capacity that stand for all of a vehicle type's loads: each customer has
+    its greatest share of a limit."""
+    limits = np.maximum(problem.loads.limits[kind], 1)
+    capacity = int(limits.max())
+    amounts = np.maximum(problem.loads.dropped, problem.loads.collected) * (capacity / limits)
+    return amounts.max(axis=1).astype(np.int64), capacity
+
+
+def _pairs(customers: Ints, near: Ints) -> tuple[Ints, Ints]:
+    """Return each pair of neighbours once."""
+    ones, others = np.repeat(customers, near.shape[1]), near.ravel()
+    codes = np.sort(np.minimum(ones, others).astype(np.int64) << 32 | np.maximum(ones, others))
+    codes = codes[np.append(True, codes[1:] != codes[:-1])]
+    return (codes >> 32).astype(np.int32), codes.astype(np.int32)
+
+
+class _Paths:
+    """Routes that are still growing. Each is known at both its ends."""
+
+    def __init__(self, loads: Ints, durations: Ints, capacity: int, day: int) -> None:
+        self._loads, self._durations = loads.tolist(), durations.tolist()
+        self._capacity, self._day = capacity, day
+        self._links: list[list[int]] = [[] for _ in self._loads]
+        self.far_end, self.inner = list(range(len(loads))), np.zeros(len(loads), bool)
+
+    def join(self, ones: Ints, others: Ints, saved: Ints, watch: Watch) -> None:
+        """Link each pair in turn, if both are ends and their routes fit together."""
+        links, far_end, loads, durations = self._links, self.far_end, self._loads, self._durations
+        for first in range(0, len(ones), _PAIRS_AT_ONCE):
+            watch()
+            part = slice(first, first + _PAIRS_AT_ONCE)
+            are_ends = ~(self.inner[ones[part]] | self.inner[others[part]]) & (
+                ones[part] != others[part]
+            )
+            pairs = (column[part][are_ends].tolist() for column in (ones, others, saved))
+            for one, other, saving in zip(*pairs, strict=True):
+                if len(links[one]) == 2 or len(links[other]) == 2 or far_end[one] == other:
+                    continue
+                load, duration = (
+                    loads[one] + loads[other],
+                    durations[one] + durations[other] - saving,
+                )
+                if load > self._capacity or duration > self._day:
+                    continue
+                head, tail = far_end[one], far_end[other]
+                far_end[head], far_end[tail] = tail, head
+                loads[head] = loads[tail] = load
+                durations[head] = durations[tail] = duration
+                for node, joined in ((one, other), (other, one)):
+                    links[node].append(joined)
+                    self.inner[node] = len(links[node]) == 2
+
+    def open_ends(self, customers: Ints) -> Ints:
+        """Return those that end a route with a tenth of its room left."""
+        ends = customers[~self.inner[customers]]
+        return ends[np.array(self._loads)[ends] <= 0.9 * self._capacity]
+
+    def route_from(self, head: int) -> _Route:
+        stops = [head, *self._links[head]]
+        while len(self._links[stops[-1]]) == 2:
+            stops.append(sum(self._links[stops[-1]]) - stops[-2])
+        return _Route(stops, self._loads[head], self._durations[head])
 
 
 def _for_the_trucks(
     routes: list[_Route], trucks: int, capacity: int, shift: int
 ) -> list[list[int]]:
-    """Keep the longest routes, and append each of the others to the lightest, if it has room.
-
-    Savings between neighbours alone never join two towns."""
+    """Keep the longest routes, and append each of the others to the lightest, if it has room."""
     routes = sorted(routes, key=lambda route: len(route.stops), reverse=True)
     kept = routes[:trucks]
     lightest = [(route.load, number) for number, route in enumerate(kept)]
@@ -115,10 +151,3 @@ def _either_way(problem: FleetProblem, ones: np.ndarray, others: np.ndarray) -> 
     if problem.travel.symmetric:
         return there
     return (there + legs_of(problem.travel, "truck", others, ones)) // 2
-
-
-def _followed(links: list[list[int]], head: int) -> list[int]:
-    route = [head, *links[head]]
-    while len(links[route[-1]]) == 2:
-        route.append(sum(links[route[-1]]) - route[-2])
-    return route

@@ -13,6 +13,8 @@ from gpu_brkga.search.memetic.local_search import Seed
 # The scratch memory of kernels/fleet/shorten_routes.cu: for each stop of a piece, and besides.
 _NUMBERS_PER_STOP, _OTHER_NUMBERS = 22, 1024 + 256
 _GENES_LOCATED_BY_A_TEAM = 2048
+# The most steps at a time for each stop, and the most links between the cuts of a kick.
+_MOST_STEPS, _KICK_HOPS = 20, 16
 
 
 class Shortener:
@@ -33,7 +35,7 @@ class Shortener:
         self._longest, self._pieces, numbers = _pieces_of(fleet.problem, parameters)
         self.due = _late(initial_steps, parameters)
         affordable = parameters.shortening_per_round * rounds / (len(self.due) * self._longest)
-        self._steps = min(math.ceil(affordable), parameters.most_shortening)
+        self._steps = min(math.ceil(affordable), _MOST_STEPS)
         self._positions = device.empty((rows, genes + 1), np.int32)
         self._copies = device.empty((rows, genes + 2), np.int32)
         self._scratch = device.empty((min(rows * self._pieces, device.teams), numbers), np.int32)
@@ -55,7 +57,7 @@ class Shortener:
             pieces=self._pieces,
             longest=self._longest,
             steps=self._steps,
-            kick_hops=fleet.parameters.kick_hops,
+            kick_hops=_KICK_HOPS,
         )
         plans.decode(plans.costs)
 
@@ -74,9 +76,9 @@ class Shortener:
 
 
 def _late(steps: int, parameters: Parameters) -> set[int]:
-    """Return the last step, and others at even intervals before it. What the first steps gained
-    would melt again."""
-    interval = parameters.shortening_share * (steps - 1) / max(parameters.shortenings - 1, 1)
+    """Return the last step, and others at even intervals in the second half. What the first
+    steps gained would melt again."""
+    interval = (steps - 1) / 2 / max(parameters.shortenings - 1, 1)
     return {steps - 1 - int(back * interval) for back in range(parameters.shortenings)}
 
 

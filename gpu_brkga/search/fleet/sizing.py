@@ -11,7 +11,7 @@ from gpu_brkga.devices.device import on_device
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.prepare.fleet_ticks import FleetProblem
 from gpu_brkga.search.fleet.layout import ENDS, LARGEST_SUBPROBLEM, Layout
-from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import RECORDING_SHARE, Annealing, FleetOperators
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet
 from gpu_brkga.search.memetic.sizing import with_population
@@ -20,6 +20,9 @@ from gpu_brkga.search.speed import seconds_for, work_per_second
 
 # Initial solutions with no time limit, and the most with one; and the least effort for each.
 _UNTIMED_INITIAL_SOLUTIONS, _MOST_INITIAL_SOLUTIONS, _LEAST_EFFORT = 4, 32, 2
+# Rounds that are tried at once clash the more, the smaller a subproblem is. It also loses quality
+# with fewer segments than this.
+_CUSTOMERS_PER_TRIAL, _LEAST_SEGMENTS = 6, 4
 
 
 class Hardware(NamedTuple):
@@ -33,9 +36,9 @@ class Hardware(NamedTuple):
 TWO_THREADS = Hardware(2, 1)
 
 
-def trials_for(customers: int, parameters: Parameters, warps: int) -> int:
+def trials_for(customers: int, warps: int) -> int:
     """Return the rounds to try at once, so that whole blocks fill a multiprocessor's `warps`."""
-    wanted = max(1, customers // parameters.customers_per_trial)
+    wanted = max(1, customers // _CUSTOMERS_PER_TRIAL)
     return max(trials for trials in range(1, min(wanted, warps) + 1) if warps % trials == 0)
 
 
@@ -48,18 +51,17 @@ def layout_for(
 ) -> Layout:
     """Return the decomposition for a problem that will use about `routes` trucks."""
     customers, trials = problem.count, settings.trials or hardware.trials
-    longest = parameters.longest_segment_for(problem.timed)
+    longest = parameters.longest_segment
     subproblems = settings.subproblems
     if subproblems is None and customers <= parameters.most_whole:
         subproblems = 1
     elif subproblems is None:
         segment = min(customers / routes, longest / 2)
-        smallest = max(parameters.least_subproblem, parameters.least_segments * segment)
+        smallest = max(
+            parameters.least_subproblem, _LEAST_SEGMENTS * segment, _CUSTOMERS_PER_TRIAL * trials
+        )
         waves = math.ceil(customers / parameters.most_subproblem / hardware.blocks)
-        subproblems = max(2, min(waves * hardware.blocks, int(customers / smallest)))
-        cramped = min(parameters.ample_segments * segment, parameters.most_subproblem / 2)
-        if trials > 1 and customers / subproblems < cramped:
-            subproblems = max(2, min(subproblems, hardware.blocks // 2))
+        subproblems = max(1, min(max(2, waves * hardware.blocks), int(customers / smallest)))
     # Fewer would be too large for the kernels.
     size = customers + ENDS * problem.figures["trucks"]
     if subproblems > 1 or size > LARGEST_SUBPROBLEM:
@@ -139,7 +141,7 @@ def annealing_of(
     def anneal(rounds: int) -> None:
         seed = {"low": rounds, "high": 0, "island": 0, "step": next(steps)}
         annealing = Annealing(
-            rounds, (temperature, temperature), parameters.start_width, parameters.recording_share
+            rounds, (temperature, temperature), parameters.start_width, RECORDING_SHARE
         )
         operators.ruin_and_recreate(seed, annealing)
         operators.children.decode(operators.children.costs)

@@ -12,7 +12,7 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.search.device_population import DevicePopulation
 from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import RECORDING_SHARE, Annealing, FleetOperators
 from gpu_brkga.search.fleet.penalties import Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.fleet.shortening import Shortener
@@ -24,13 +24,15 @@ from gpu_brkga.search.scheduler import Phases, ScheduledSearch
 _MOST_KERNEL_STEPS = 20_000
 # The steps of an initialisation in a checkpoint of version 2: for up to 20 customers, and for more.
 _FEW_CUSTOMERS, _FEW_STEPS, _USUAL_STEPS = 20, 3, 20
+# The shares of an initialisation after which giant tours join it, and no overload is left.
+_TOURS_JOIN_AT, _LENIENT_UNTIL = 0.7, 0.8
 
 
 class Starts(NamedTuple):
     """What initial solutions begin from, besides random keys."""
 
     given: Keys | None  # the user's plan
-    rough: Keys | None  # for a plan so large that random keys would never catch up
+    rough: Keys | None  # where random keys would never catch up, or come to the right vehicles
     # Plans from the search for one truck, for a seed, an effort and any plan to start from.
     from_tours: Callable[[int, int, Keys | None], list[Keys]] | None
 
@@ -68,9 +70,7 @@ class FleetSearch(ScheduledSearch):
             else None
         )
         if starts.from_tours:
-            injections.append(
-                max(1, int(parameters.tours_join_at * self._steps)) if self._whole else 1
-            )
+            injections.append(max(1, int(_TOURS_JOIN_AT * self._steps)) if self._whole else 1)
             if parameters.reanneal_temperature and self._whole:
                 injections.append(self._steps - 1)
         phases = Phases(
@@ -128,15 +128,26 @@ class FleetSearch(ScheduledSearch):
                 population.assign(keys, self._starts.given)
                 self._parents.read(keys[:1], costs[:1])
             elif self._starts.rough is not None:
-                population.assign(keys[elites:], self._starts.rough)
+                # Half of a population of whole plans starts from random keys, for its variety.
+                spared = self._breeding.new_count // 2 if self._whole else 0
+                population.assign(keys[elites + spared :], self._starts.rough)
             operators.children.read(keys[elites:])
         if self._shortener and step in self._shortener.due:
             self._shortener.shorten(seed)
         (hot, width), (cool, _) = (self._cooled(at / self._steps) for at in (step, step + 1))
-        recording_share = 1 if step + 1 == self._steps else self._parameters.recording_share
+        lenience = self._parameters.lenience * max(0, 1 - (step + 1) / self._steps / _LENIENT_UNTIL)
+        recording_share = 1 if step + 1 == self._steps else RECORDING_SHARE
         operators.ruin_and_recreate(
             seed,
-            Annealing(self._rounds, (hot, cool), width, recording_share, siblings=self._siblings),
+            Annealing(
+                self._rounds,
+                (hot, cool),
+                width,
+                recording_share,
+                lenience,
+                pruning=2 * step >= self._steps,
+                siblings=self._siblings,
+            ),
         )
         learnt = operators.learnt_penalties()
         if step + 1 == self._steps:
@@ -209,7 +220,12 @@ class FleetSearch(ScheduledSearch):
         operators.ruin_and_recreate(
             seed,
             Annealing(
-                rounds, temperature, parameters.end_width, focused=True, siblings=self._siblings
+                rounds,
+                temperature,
+                parameters.end_width,
+                focused=True,
+                pruning=True,
+                siblings=self._siblings,
             ),
         )
         learnt = operators.learnt_penalties()

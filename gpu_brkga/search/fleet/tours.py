@@ -12,13 +12,15 @@ from gpu_brkga.model.problem.instance import InstanceData, one_truck_relaxation
 from gpu_brkga.model.solution.assignment import assign
 from gpu_brkga.prepare.numbering import customers_of
 from gpu_brkga.prepare.ticks import Watch, with_windows
+from gpu_brkga.search.fleet.activities import ARRIVE, END, LAUNCH, RECOVER, Activities, Activity
 from gpu_brkga.search.fleet.encoding import FleetEncoding
-from gpu_brkga.search.fleet.events import ARRIVE, END, LAUNCH, RECOVER, Event, Events
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.memetic.algorithm import MemeticAlgorithm
 from gpu_brkga.search.settings import Settings
 
 MOST_TOURS = 8
+# That search makes about so many moves in the time of one round of ruin and recreate.
+MOVES_PER_ROUND = 12
 # Above this many customers, a few long annealings do better than more of them.
 _MOST_FOR_MANY_TOURS = 1000
 
@@ -82,20 +84,20 @@ class Tours:
         rows = rows[:count] if start is None else rows[: 2 * count]
         nodes = self.algorithm.problem.nodes
         plans = (assign(self.relaxed, customers_of(nodes, generation.keys[row])) for row in rows)
-        tours = [genome.as_events(plan.routes)[0] for plan in plans if plan]
+        tours = [genome.as_activities(plan.routes)[0] for plan in plans if plan]
         if self.encoding.instance.windows and start is None and whole:
             tours += [_turned(tour) for tour in tours]
         return [genome.keys_for(self.encoding.cut(tour)) for tour in tours]
 
 
-def _turned(tour: Events) -> Events:
+def _turned(tour: Activities) -> Activities:
     """Return a tour driven the other way round, with each delivery still first at its stop."""
-    stops: list[tuple[Events, Events]] = [([END], [])]
-    for event in tour:
-        if event.kind == ARRIVE:
-            stops.append(([event] if event.node else [], []))
-        elif event.kind in (LAUNCH, RECOVER):
-            stops[-1][1].insert(0, Event(event.node, LAUNCH + RECOVER - event.kind))
+    stops: list[tuple[Activities, Activities]] = [([END], [])]
+    for activity in tour:
+        if activity.kind == ARRIVE:
+            stops.append(([activity] if activity.node else [], []))
+        elif activity.kind in (LAUNCH, RECOVER):
+            stops[-1][1].insert(0, Activity(activity.node, LAUNCH + RECOVER - activity.kind))
         else:
-            stops[-1][0].append(event)
-    return [event for visit, tasks in stops[::-1] for event in (*visit, *tasks)]
+            stops[-1][0].append(activity)
+    return [activity for visit, tasks in stops[::-1] for activity in (*visit, *tasks)]
