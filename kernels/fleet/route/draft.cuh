@@ -123,6 +123,7 @@ struct Draft : Solution<Features> {
                 other_key = this->position(two).rank << 15 | two;
       first = lesser(first, lesser(key, other_key)), last = greater(last, greater(key, other_key));
     }
+    if (first > last) return {route, this->finish_of(route), this->finish_of(route)};
     return {route, this->next(old.previous(first & 0x7fff)), old.next(last & 0x7fff)};
   }
 
