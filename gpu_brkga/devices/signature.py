@@ -56,6 +56,8 @@ class Struct(NamedTuple):
                 values.append(0 if value is None else address(value))
             elif isinstance(kind, Struct):
                 values.append(kind.values(value, address))
+            elif self.dtype[name].shape:
+                values.append(tuple(value))
             else:
                 values.append(float(value) if kind.kind == "f" else index(value))
         if isinstance(given, Constant):

@@ -24,14 +24,6 @@ DEVICE T last_lanes(Team team, T value) {
   return team.from(Team::size - 1, value);
 }
 
-// The greatest value of the lanes up to this one.
-template <class T>
-DEVICE T most_so_far(Team team, T value) {
-  for (int gap = 1; gap < Team::size; gap *= 2)
-    value = greater(value, team.from(greater(team.lane - gap, 0), value));
-  return value;
-}
-
 // The value of the last lane up to this one that is `marked`, or else `carried`.
 DEVICE int last_marked(Team team, bool marked, int value, int carried) {
   const u32 votes = team.vote(marked) & ((2u << team.lane) - 1);

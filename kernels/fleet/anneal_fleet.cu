@@ -12,13 +12,7 @@
 #include "fleet/annealing/review.cuh"
 #include "fleet/moves/round.cuh"
 
-// The weights of the annealing's objective. See gpu_brkga/search/fleet/parameters.py.
-struct ObjectiveWeights {
-  float travel;
-  float finish;
-  float width;  // 0 for no curve
-  float priority;
-};
+using fleet::kViolations, fleet::Weights;
 
 // Each slot has the subproblem's memory, the best solution from `best_at`, and a list of nodes.
 struct Slots {
@@ -36,12 +30,11 @@ struct AnnealFleetArgs {
   Slots slots;
   Neighbourhoods neighbourhoods;
   RoundParameters parameters;
-  ObjectiveWeights objective_weights;
-  Penalties first_penalties;
-  Penalties least_penalties;
-  Penalties most_penalties;
-  Penalties* last_penalties;  // by item
-  i64* costs;                 // by item
+  Weights weights;  // at first
+  float least_penalties[kViolations];
+  float most_penalties[kViolations];
+  float* last_penalties;  // by item, and then by kind
+  i64* costs;             // by item
   const int* activities;
   const int* centres;  // by plan, the customer to focus on; null for no focus
   Seed seed;
@@ -52,8 +45,9 @@ struct AnnealFleetArgs {
   int records_from;         // the first step whose solution may be the result
   float start_temperature;  // as square roots, which fall in a straight line
   float end_temperature;
-  float lenience;  // unless 0, the last solution is the result, and may have so many violations for
-                   // each customer
+  float width;  // see `weigh_finishes`; 0 for no curve
+  // Unless 0, the last solution is the result, and may have so many violations for each customer.
+  float lenience;
 };
 
 namespace fleet {
@@ -158,15 +152,8 @@ class Annealing {
     block_.sync();
     load_subproblem(block_, solution(), given, census, listed);
     if (block_.lane == 0) {
-      const ObjectiveWeights& weights = args_.objective_weights;
-      const Penalties& penalties = args_.first_penalties;
       const bool whole = args_.decomposition.subproblems == 1;
-      state().weights = {weights.travel,
-                         weights.finish,
-                         0,
-                         0,
-                         weights.priority,
-                         {penalties.time_warp, penalties.overload}};
+      state().weights = args_.weights;
       state().best = kWorstCost, state().served = census.served;
       // A crossover may have left any of the optional customers out.
       state().placed = (args_.centres && whole ? census.all : census.required) - census.served;
@@ -182,8 +169,8 @@ class Annealing {
   DEVICE void save() const {
     save_routes(block_, best(), source());
     if (block_.lane) return;
-    args_.last_penalties[job_.item] = {state().weights.penalties[kTimeWarp],
-                                       state().weights.penalties[kOverload]};
+    for (int kind = 0; kind < kViolations; ++kind)
+      args_.last_penalties[job_.item * kViolations + kind] = state().weights.penalties[kind];
     args_.costs[job_.item] = state().best;
   }
 
@@ -233,9 +220,9 @@ class Annealing {
       if (step == args_.records_from && step > 0) state().outdated = true;
       if (step >= 0) count_violations(step, adapts);
     });
-    Review found = review(team, solution(), rooms(), word, args_.neighbourhoods.mean_weight);
+    Review found = review(team, solution(), word, args_.neighbourhoods.mean_weight);
     // Where the finishes have no weight, deadlines hold them.
-    if (args_.objective_weights.finish == 0) found.totals.makespan = 0;
+    if (args_.weights.finish == 0) found.totals.makespan = 0;
     const i64 cost = found.totals.cost(args_.fleet);
     const bool records =
         (step == -1 || step >= args_.records_from) &&
@@ -244,8 +231,8 @@ class Annealing {
       copy_bytes(team, best().activities, solution().activities, subproblem_.map().solution_bytes);
     alone(team, [&] {
       if (records) state().best = cost, state().outdated = false;
-      if (args_.objective_weights.width > 0 && (adapts || step < 0))
-        weigh_finishes(state().weights, found, args_.objective_weights.width);
+      if (args_.width > 0 && (adapts || step < 0))
+        weigh_finishes(state().weights, found, args_.width);
     });
   }
 
@@ -255,15 +242,12 @@ class Annealing {
     for (int kind = 0; kind < kViolations; ++kind) {
       own.violator_steps[kind] += own.violators[kind] * (step + 1 - own.last_step);
       if (!adapts) continue;
-      const auto of = [&](const Penalties& all) {
-        return kind == kTimeWarp ? all.time_warp : all.overload;
-      };
       const float violators = to_float(own.violator_steps[kind]) / to_float(args_.penalty_interval);
-      own.weights.penalties[kind] =
-          adapted(own.weights.penalties[kind], violators,
-                  greater(args_.parameters.violated_share,
-                          args_.lenience * to_float(subproblem_.customers())),
-                  of(args_.least_penalties), of(args_.most_penalties));
+      const float wanted = greater(args_.parameters.violated_share,
+                                   args_.lenience * to_float(subproblem_.customers()));
+      float& penalty = own.weights.penalties[kind];
+      penalty = greater(adapted(penalty, violators, wanted), args_.least_penalties[kind]);
+      penalty = lesser(penalty, args_.most_penalties[kind]);
       own.violator_steps[kind] = 0;
     }
     own.last_step = step + 1;
@@ -279,8 +263,9 @@ class Annealing {
 
 // A GPU builds it for the FEATURES of one instance, and a CPU for each of those in host/fleet.cpp.
 #ifdef FEATURES
+// As many as leave each thread the registers that it needs.
 #undef MOST_THREADS
-#define MOST_THREADS (fleet::Build<FEATURES>::kPossible & fleet::kDrones ? 384 : 512)
+#define MOST_THREADS (FEATURES & fleet::kDrones ? 512 : 640) - (FEATURES & fleet::kMixed ? 128 : 0)
 
 DEVICE void anneal_subproblem(Block block, const AnnealFleetArgs& args, Job job) {
   fleet::Annealing<fleet::Build<FEATURES>>(block, args, job).run();

@@ -20,6 +20,7 @@ enum Feature : u32 {
 
 // With any of these, what an insertion costs depends on labels along the route.
 inline constexpr u32 kLabelled = kWindows | kDrones | kPickups;
+inline constexpr u32 kMixed = kPickups | kVehicleTypes | kOptionalStops | kSeveralLoads;
 
 template <u32 kOn, u32 kRead = 0>
 struct Build {

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_brkga.devices.device import Device, Dispatch, run_once, teams_for
-from gpu_brkga.devices.signature import Constant
+from gpu_brkga.devices.signature import Arguments, Constant
 from gpu_brkga.engine.population import Array
 from gpu_brkga.prepare.fleet_ticks import INFEASIBLE, LABELLED, Feature, FleetProblem
 from gpu_brkga.search.device_problem import times_of
@@ -112,7 +112,7 @@ class FleetOperators:
             memory=memory, bytes_on_chip=self._dispatch.shared_bytes, **layout.slot
         )
         self._round_parameters = Constant(asdict(parameters.round))
-        self._learnt = device.empty((rows * subproblems, 8), np.uint8)
+        self._learnt = device.empty((rows * subproblems, len(Penalties._fields)), np.float32)
         self._costs = device.empty((rows * subproblems,), np.int64)
         self.least_penalties, self.penalties, self.most_penalties = Penalties.ranges(fleet)
 
@@ -155,7 +155,7 @@ class FleetOperators:
 
     def learnt_penalties(self) -> Penalties:
         """Return the penalties with which the last ruin and recreate ended."""
-        return Penalties.usual(self._fleet.device.download(self._learnt).view(np.float32))
+        return Penalties.usual(self._fleet.device.download(self._learnt))
 
     def ruin_and_recreate(self, seed: Seed, annealing: Annealing) -> None:
         """Anneal the children, from their activities, and leave the results in their orders."""
@@ -163,6 +163,7 @@ class FleetOperators:
         self._decompose(seed, annealing)
         items = children.rows * layout.subproblems
         steps = math.ceil(annealing.rounds / layout.trials)
+        unrecorded = int(steps * (1 - annealing.recording_share))
         work = round_work(fleet.problem) * annealing.rounds + layout.largest_subproblem
         fleet.travel.run(
             self._dispatch._replace(items=items, work=work / layout.trials, slots=self._slots),
@@ -171,10 +172,9 @@ class FleetOperators:
             slots=self._memory,
             neighbourhoods=fleet.neighbourhoods,
             parameters=self._round_parameters,
-            objective_weights=self._objective_weights(annealing),
-            first_penalties=self.penalties._asdict(),
-            least_penalties=self.least_penalties._asdict(),
-            most_penalties=self.most_penalties._asdict(),
+            **self._objective(annealing),
+            least_penalties=self.least_penalties,
+            most_penalties=self.most_penalties,
             last_penalties=self._learnt,
             costs=self._costs,
             activities=children.activities,
@@ -185,9 +185,7 @@ class FleetOperators:
             trials=layout.trials,
             steps=steps,
             penalty_interval=math.ceil(min(_PENALTY_INTERVAL, fleet.problem.count) / layout.trials),
-            records_from=steps - 1
-            if annealing.lenience
-            else int(steps * (1 - annealing.recording_share)),
+            records_from=steps - 1 if annealing.lenience else unrecorded,
             start_temperature=annealing.temperature[0] ** 0.5,
             end_temperature=annealing.temperature[1] ** 0.5,
         )
@@ -228,7 +226,7 @@ class FleetOperators:
             near=fleet.near,
         )
 
-    def _objective_weights(self, annealing: Annealing) -> dict[str, float]:
+    def _objective(self, annealing: Annealing) -> Arguments:
         parameters, figures = self._fleet.parameters, self._fleet.problem.figures
         width = annealing.width
         if annealing.tidying or not self._fleet.problem.has(Feature.MAKESPAN):
@@ -238,4 +236,8 @@ class FleetOperators:
         else:
             travel, finish = parameters.travel_weight, parameters.finish_weight
         travel /= self._fleet.problem.dearest_rate
-        return {"travel": travel, "finish": finish, "width": width, "priority": PRIORITY_PRICE}
+        weights = {"travel": travel, "finish": finish, "threshold": 0, "curve": 0}
+        return {
+            "weights": dict(weights, priority=PRIORITY_PRICE, penalties=self.penalties),
+            "width": width,
+        }

@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Callable
-from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
-from gpu_brkga.devices.device import on_device
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.prepare.fleet_ticks import FleetProblem
+from gpu_brkga.search.fleet.copies import Copies
 from gpu_brkga.search.fleet.layout import ENDS, LARGEST_SUBPROBLEM, Layout
-from gpu_brkga.search.fleet.operators import RECORDING_SHARE, Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import RECORDING_SHARE, Annealing
 from gpu_brkga.search.fleet.parameters import Parameters
 from gpu_brkga.search.fleet.plans import DeviceFleet
 from gpu_brkga.search.memetic.sizing import with_population
@@ -57,11 +54,11 @@ def layout_for(
         subproblems = 1
     elif subproblems is None:
         segment = min(customers / routes, longest / 2)
-        smallest = max(
-            parameters.least_subproblem, _LEAST_SEGMENTS * segment, _CUSTOMERS_PER_TRIAL * trials
-        )
+        most = max(1, int(customers / max(parameters.least_subproblem, _LEAST_SEGMENTS * segment)))
         waves = math.ceil(customers / parameters.most_subproblem / hardware.blocks)
-        subproblems = max(1, min(max(2, waves * hardware.blocks), int(customers / smallest)))
+        blocks = max(2, waves * hardware.blocks)
+        # Siblings have equal shares of the blocks, so that hardly any is idle.
+        subproblems = blocks // max(1, round(blocks / most))
     # Fewer would be too large for the kernels.
     size = customers + ENDS * problem.figures["trucks"]
     if subproblems > 1 or size > LARGEST_SUBPROBLEM:
@@ -134,17 +131,11 @@ def annealing_of(
     fleet: DeviceFleet, layout: Layout, start: Keys, rows: int
 ) -> Callable[[int], None]:
     """Return a function that anneals copies of a plan for some rounds, for timing it."""
-    device, parameters, steps = fleet.device, fleet.parameters, count()
-    operators, temperature = FleetOperators(fleet, layout, rows), parameters.mean_temperature
-    operators.children.read(on_device(device, np.tile(start, (rows, 1))))
+    copies, parameters = Copies(fleet, layout, [start] * rows), fleet.parameters
+    temperature = (parameters.mean_temperature, parameters.mean_temperature)
 
     def anneal(rounds: int) -> None:
-        seed = {"low": rounds, "high": 0, "island": 0, "step": next(steps)}
-        annealing = Annealing(
-            rounds, (temperature, temperature), parameters.start_width, RECORDING_SHARE
-        )
-        operators.ruin_and_recreate(seed, annealing)
-        operators.children.decode(operators.children.costs)
+        copies.anneal(Annealing(rounds, temperature, parameters.start_width, RECORDING_SHARE))
 
     anneal(0)  # which inserts the customers that the start leaves out
     return anneal

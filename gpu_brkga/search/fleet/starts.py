@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from gpu_brkga.devices.device import on_device
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.model.problem.travel import CoordinateTimes
 from gpu_brkga.prepare.fleet_neighbours import neighbourhoods
 from gpu_brkga.prepare.fleet_ticks import Feature, FleetProblem
 from gpu_brkga.prepare.numbering import flattened
 from gpu_brkga.prepare.ticks import Ints, Watch
+from gpu_brkga.search.fleet.copies import Copies
 from gpu_brkga.search.fleet.cutting import driven, on_time
 from gpu_brkga.search.fleet.encoding import FleetEncoding
 from gpu_brkga.search.fleet.layout import Layout
 from gpu_brkga.search.fleet.mixed import usual_truck
-from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import Annealing
 from gpu_brkga.search.fleet.parameters import has_wide_wedges
 from gpu_brkga.search.fleet.plans import DeviceFleet
 from gpu_brkga.search.fleet.savings import as_one_load, savings_routes
@@ -90,16 +90,8 @@ def best_of(fleet: DeviceFleet, layout: Layout, plans: list[Keys]) -> Keys:
     lorries into one for vans."""
     if len(plans) == 1:
         return plans[0]
-    operators, keys = (
-        FleetOperators(fleet, layout, len(plans)),
-        on_device(fleet.device, np.stack(plans)),
-    )
+    copies = Copies(fleet, layout, plans)
     rounds = math.ceil(_TRIAL_EFFORT * fleet.problem.count / layout.subproblems / 2)
-    operators.children.read(keys)
-    for step in range(2):
-        seed = {"low": 0, "high": 0, "island": 0, "step": step}
-        operators.ruin_and_recreate(seed, Annealing(rounds, (0, 0), 0))
-        operators.children.write(keys, operators.children.costs)
-    return fleet.device.download(
-        keys[int(fleet.device.download(operators.children.costs).argmin())]
-    )
+    for _ in range(2):
+        copies.anneal(Annealing(rounds, (0, 0), 0))
+    return copies.best()[1]

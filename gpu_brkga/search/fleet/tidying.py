@@ -6,13 +6,11 @@ It comes after the search, since a plan whose routes all end at the makespan is 
 import math
 from contextlib import suppress
 
-import numpy as np
-
-from gpu_brkga.devices.device import on_device
 from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Abandoned
+from gpu_brkga.search.fleet.copies import Copies
 from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.operators import Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import Annealing
 from gpu_brkga.search.fleet.plans import DeviceFleet
 from gpu_brkga.search.settings import Settings
 
@@ -21,27 +19,18 @@ _MOST_SIBLINGS, _STEPS = 8, 6
 
 def tidied(fleet: DeviceFleet, layout: Layout, settings: Settings, keys: Keys) -> Keys:
     """Return the tidiest plan that there is time for. The settings are those of the search."""
-    device, parameters, breeding = fleet.device, fleet.parameters, settings.breeding()
-    rows = min(breeding.new_count, _MOST_SIBLINGS)
+    parameters, breeding = fleet.parameters, settings.breeding()
     effort = parameters.tidying_share * (settings.effort or 0)
     rounds = math.ceil(effort * fleet.problem.count / layout.subproblems / _STEPS)
     with suppress(Abandoned):
-        operators, copies = (
-            FleetOperators(fleet, layout, rows),
-            on_device(device, np.tile(keys, (rows, 1))),
+        copies = Copies(
+            fleet, layout, [keys] * min(breeding.new_count, _MOST_SIBLINGS), breeding.seed
         )
-        plans = operators.children
-        plans.read(copies)
-        least = device.download(plans.costs)[0]
+        least, _ = copies.best()
         for step in range(_STEPS):
-            seed = {"low": breeding.seed % (1 << 32), "high": 0, "island": 0, "step": step}
             hot, cool = (
                 parameters.child_temperature * (1 - at / _STEPS) for at in (step, step + 1)
             )
-            operators.ruin_and_recreate(
-                seed, Annealing(rounds, (hot, cool), 0, tidying=True, siblings=True)
-            )
-            plans.write(copies, plans.costs)
-            if (cost := device.download(plans.costs)[0]) < least:
-                least, keys = cost, device.download(copies[0])
+            copies.anneal(Annealing(rounds, (hot, cool), 0, tidying=True, siblings=True))
+            least, keys = min((least, keys), copies.best(), key=lambda plan: plan[0])
     return keys

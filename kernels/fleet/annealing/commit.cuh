@@ -65,7 +65,7 @@ DEVICE bool differs(Team team, const Draft& draft) {
 // Claims the customers that a draft has removed, the activities that it has linked otherwise or
 // that are on a route edited throughout, and the routes that it has tightened. So several rounds
 // may edit one route with no labels, in different places. Returns how many claims this lane has
-// made.
+// made, and leaves the edited routes with just the changes of their sums.
 template <class Draft>
 DEVICE int make_claims(Team team, const Draft& draft) {
   const auto original = draft.original();
@@ -87,8 +87,9 @@ DEVICE int make_claims(Team team, const Draft& draft) {
   }
   SHORT_LOOP
   for (int rank = team.lane; rank < trial.route_count; rank += Team::size) {
-    if (Constraints::tightens<decltype(draft.original())>(draft, original, trial.routes[rank]))
+    if (Constraints::tightens(draft, original, trial.routes[rank]))
       team.raise(claims + activities + trial.routes[rank], trial.claim), ++count;
+    draft.add_sums(trial.routes[rank], original, -1);
   }
   return count;
 }
@@ -119,11 +120,23 @@ DEVICE bool commit(Team team, const Draft& draft) {
     copy_record(&original[at], &draft[at], draft.activity_bytes());
     original[at].edited = false;
   }
-  // The other sums can be worked out again from the activities.
-  SHORT_LOOP
-  for (int rank = team.lane; draft.has(kDrones) && rank < trial.route_count; rank += Team::size)
-    original.route(trial.routes[rank]).flying = draft.route(trial.routes[rank]).flying;
   return true;
+}
+
+// Adds up what a kept round has changed. The kept rounds take turns.
+template <class Draft>
+DEVICE void absorb(Team team, const Draft& draft) {
+  const Trial& trial = draft.trial;
+  SHORT_LOOP
+  for (int rank = team.lane; rank < trial.route_count; rank += Team::size) {
+    if (!(kNotesEdits && trial.is_copy)) draft.original().add_sums(trial.routes[rank], draft, 1);
+    draft.original().route(trial.routes[rank]).edited = kInPlaces;
+  }
+  alone(team, [&] {
+    Forgone& forgone = state_of(draft).forgone;
+    forgone.prizes += trial.forgone.prizes, forgone.priority += trial.forgone.priority;
+    forgone.missing += trial.forgone.missing;
+  });
 }
 
 }  // namespace fleet

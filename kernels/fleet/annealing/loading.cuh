@@ -154,7 +154,8 @@ DEVICE void load_route(const Solution& solution, const Source& source, int route
   }
   if (solution.has(kDrones)) solution.join(tail, solution.finish_of(route));
   trace_route(solution, route);
-  sum_route(solution, route, source.plan.rooms, true);
+  sum_route(solution, route, source.plan.rooms);
+  note_positions(solution, route);
   relabel_route(solution, route);
 }
 

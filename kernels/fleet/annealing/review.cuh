@@ -3,26 +3,7 @@
 #pragma once
 #include "fleet/moves/setting.cuh"
 
-// For each kind of violation.
-struct Penalties {
-  float time_warp;
-  float overload;
-};
-
 namespace fleet {
-
-// Notes what a kept round has edited and forgone.
-template <class Draft>
-DEVICE void absorb(Team team, const Draft& draft) {
-  SHORT_LOOP
-  for (int rank = team.lane; rank < draft.trial.route_count; rank += Team::size)
-    draft.original().route(draft.trial.routes[rank]).edited = kInPlaces;
-  alone(team, [&] {
-    Forgone& forgone = state_of(draft).forgone;
-    forgone.prizes += draft.trial.forgone.prizes, forgone.priority += draft.trial.forgone.priority;
-    forgone.missing += draft.trial.forgone.missing;
-  });
-}
 
 // Lists every station in use, and an unused vehicle of each type, from the route `first` on.
 template <class Solution>
@@ -55,11 +36,10 @@ struct Review {
   float mean_finish, last_finish;
 };
 
-// Sums up the edited routes, and notes what the rounds should attend to. Each `turn` gives other
+// Sums up the routes, and notes what the rounds should attend to. Each `turn` gives other
 // choices.
 template <class Solution>
-DEVICE Review review(Team team, const Solution& solution, const Room* rooms, u32 turn,
-                     float mean_weight) {
+DEVICE Review review(Team team, const Solution& solution, u32 turn, float mean_weight) {
   SubproblemState& state = state_of(solution);
   const int routes = solution.routes();
   i64 violation = 0, travel = 0, finishes = 0, own_finishes = 0;
@@ -70,19 +50,17 @@ DEVICE Review review(Team team, const Solution& solution, const Room* rooms, u32
     if (route.edited) {
       // Its labels are up to date, so a change of its finish alone renews its violations.
       const int finish = solution.finish_of(number);
-      sum_route(solution, number, rooms, true);
-      Constraints::relabel(solution, {number, finish, finish});
+      note_positions(solution, number);
+      Constraints::relabel(solution, Change{number, finish, finish});
       route.edited = kUnedited;
     }
     if (solution.is_unused(number)) continue;
     for (int kind = 0; kind < kViolations; ++kind) {
       if (!route.violations[kind]) continue;
-      violation += route.violations[kind],
-          violators[kind] +=
-          1 +
-          (kind == kOverload
-               ? truncated(lesser(static_cast<float>(route.violations[kind]) / mean_weight, 1000.f))
-               : 0);
+      // An overload counts once more for each parcel.
+      const float parcels = static_cast<float>(route.violations[kind]) / mean_weight;
+      violators[kind] += 1 + (kind == kOverload ? truncated(lesser(parcels, 1000.f)) : 0);
+      violation += route.violations[kind];
       violator = greater<int>(violator, (turn * (number + 1) >> 18) << 16 | number);
     }
     travel += travel_of(solution, number);
@@ -104,13 +82,10 @@ DEVICE Review review(Team team, const Solution& solution, const Room* rooms, u32
   int missing = -1;
   if (state.forgone.missing) {
     const int count = solution.customers(), first = below(turn, count);
-    missing = (first + first_where(team, 0, count,
-                                   [&](int one) {
-                                     const int stop = (first + one) % count;
-                                     return solution.route_of(stop) < 0 &&
-                                            solution.customer(stop).prize < 0;
-                                   })) %
-              count;
+    const auto is_missing = [&](int one) {
+      return solution.route_of(one % count) < 0 && solution.customer(one % count).prize < 0;
+    };
+    missing = first_where(team, first, first + count, is_missing) % count;
   }
   for (int kind = 0; kind < kViolations; ++kind)
     violators[kind] = found.totals.violation ? team.sum(violators[kind]) : 0;
@@ -134,10 +109,10 @@ DEVICE void weigh_finishes(Weights& weights, const Review& found, float width) {
 }
 
 // A penalty rises while too many routes have its violation, and falls while too few do.
-DEVICE float adapted(float penalty, float violators, float wanted, float least, float most) {
+DEVICE float adapted(float penalty, float violators, float wanted) {
   constexpr float kStep = 0.05f;
   const float surplus = lesser((violators - wanted) / greater(wanted, 1.f), 1.f);
-  return lesser(greater(penalty * (1 + kStep * surplus), least), most);
+  return penalty * (1 + kStep * surplus);
 }
 
 }  // namespace fleet

@@ -7,66 +7,30 @@
 
 namespace fleet {
 
+// Asks each constraint in turn, and joins their answers by an operator.
+#define ASK_EACH(question, joined_by)                          \
+  template <class... Arguments>                                \
+  DEVICE static auto question(const Arguments&... arguments) { \
+    return (Each::question(arguments...) joined_by...);        \
+  }
+#define AND_THEN ,
+
 template <class... Each>
 struct AllOf {
-  DEVICE static bool admits(const Vehicle& vehicle, const Customer& customer, bool flown) {
-    return (Each::admits(vehicle, customer, flown) && ...);
-  }
-  template <class Solution, class Put>
-  DEVICE static void describe_route(const Solution& solution, const Weights& weights, int route,
-                                    Put put) {
-    (Each::describe_route(solution, weights, route, put), ...);
-  }
-  template <class Solution, class Put>
-  DEVICE static void describe_leg(const Solution& solution, Leg leg, Put put) {
-    (Each::describe_leg(solution, leg, put), ...);
-  }
-  template <class Solution, class Strip>
-  DEVICE static Floats price_entry(const Solution& solution, const Insertion& insertion,
-                                   const Strip& legs, bool flown) {
-    return (Each::price_entry(solution, insertion, legs, flown) + ...);
-  }
-  template <class Solution, class Strip>
-  DEVICE static Floats price_visits(const Solution& solution, const Insertion& insertion,
-                                    const Strip& legs, const Detour& detour) {
-    return (Each::price_visits(solution, insertion, legs, detour) + ...);
-  }
-  template <class Solution>
-  DEVICE static float surcharge(const Solution& solution, const Insertion& insertion, Leg leg) {
-    return (Each::surcharge(solution, insertion, leg) + ...);
-  }
-  template <class Solution>
-  DEVICE static float price_sortie(const Solution& solution, const Insertion& insertion,
-                                   const Sortie& sortie) {
-    return (Each::price_sortie(solution, insertion, sortie) + ...);
-  }
-  template <class Solution>
-  DEVICE static bool tolerates(const Solution& solution, const Exchange& move,
-                               Tolerance tolerance) {
-    return (Each::tolerates(solution, move, tolerance) && ...);
-  }
-  template <class Solution>
-  DEVICE static void count(const Solution& solution, int route, int stop, int sign) {
-    (Each::count(solution, route, stop, sign), ...);
-  }
-  template <class Solution>
-  DEVICE static void relabel(const Solution& solution, const Change& change) {
-    (Each::relabel(solution, change), ...);
-  }
-  template <class Solution>
-  DEVICE static bool tightens(const Solution& solution, const Solution& old, int route) {
-    return (Each::tightens(solution, old, route) || ...);
-  }
-  template <class Solution>
-  DEVICE static bool is_overfull(const Solution& solution, int route) {
-    return (Each::is_overfull(solution, route) || ...);
-  }
-  DEVICE static i64 violation_of(Team team, const Fleet& fleet, Stretch route, int type) {
-    i64 violation = 0;
-    ((violation += Each::violation_of(team, fleet, route, type)), ...);
-    return violation;
-  }
-  DEVICE static void share(Team team, const CutRoute& route) { (Each::share(team, route), ...); }
+  ASK_EACH(admits, &&)
+  ASK_EACH(describe_route, AND_THEN)
+  ASK_EACH(describe_leg, AND_THEN)
+  ASK_EACH(price_entry, +)
+  ASK_EACH(price_visits, +)
+  ASK_EACH(surcharge, +)
+  ASK_EACH(price_sortie, +)
+  ASK_EACH(tolerates, &&)
+  ASK_EACH(count, AND_THEN)
+  ASK_EACH(relabel, AND_THEN)
+  ASK_EACH(tightens, ||)
+  ASK_EACH(is_overfull, ||)
+  ASK_EACH(violation_of, +)
+  ASK_EACH(share, AND_THEN)
 };
 
 using Constraints = AllOf<Compatibility, Time, Load, Flight>;

@@ -121,8 +121,8 @@ struct Constraint {
   template <class Solution>
   DEVICE static void relabel(const Solution&, const Change&) {}
   // Whether a route leaves less room than it did, so that no other round may change it meanwhile.
-  template <class Solution>
-  DEVICE static bool tightens(const Solution&, const Solution&, int) {
+  template <class Draft, class Solution>
+  DEVICE static bool tightens(const Draft&, const Solution&, int) {
     return false;
   }
   // Whether some customers must leave a route, however they are ordered.

@@ -95,8 +95,8 @@ struct Load : Constraint {
     solution.route(change.route).violations[kOverload] = overload;
   }
 
-  template <class Solution>
-  DEVICE static bool tightens(const Solution& solution, const Solution& old, int route) {
+  template <class Draft, class Solution>
+  DEVICE static bool tightens(const Draft& solution, const Solution& old, int route) {
     bool heavier = false;
     SHORT_LOOP
     for (int load = 0; load < solution.loads(); ++load)

@@ -153,8 +153,8 @@ struct Time : Constraint {
         finish - route.finish + (solution.has(kWaits) ? route.time_warp : 0);
   }
 
-  template <class Solution>
-  DEVICE static bool tightens(const Solution& solution, const Solution& old, int number) {
+  template <class Draft, class Solution>
+  DEVICE static bool tightens(const Draft& solution, const Solution& old, int number) {
     const Route &route = solution.route(number), &was = old.route(number);
     return solution.has(kClosing | kMakespan) &&
            route.driving + route.standing > was.driving + was.standing;

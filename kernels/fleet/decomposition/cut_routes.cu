@@ -130,7 +130,7 @@ class Cutter {
     }
     add_segment(team, {truck, first, after, from, 0}, number++, given_up);
     const int type = fleet_.type_of[truck], closes = lesser(fleet_.vehicles[type].closes, makespan);
-    Constraints::share(team, {fleet_, plan_, activities_, earliest, number, type, closes});
+    Constraints::share(team, CutRoute{fleet_, plan_, activities_, earliest, number, type, closes});
   }
 
   // Gives a segment its customers. A sortie across a cut is unassigned, and so are those of a stop

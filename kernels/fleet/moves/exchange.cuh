@@ -108,7 +108,7 @@ DEVICE void make_exchange(Team team, const Draft& draft, const Room* rooms, Exch
   SHORT_LOOP
   for (int side = team.lane; side < sides; side += Team::size) {
     trace_route(draft, draft.trial.routes[side]);
-    sum_route(draft, draft.trial.routes[side], rooms, false);
+    sum_route(draft, draft.trial.routes[side], rooms);
   }
   team.sync();
 }

@@ -23,12 +23,14 @@ class BestPlace {
     const int place = (second + 1) << 16 | first;
     if (price < price_ || (price == price_ && place < place_)) price_ = price, place_ = place;
   }
+  // Of all the lanes.
+  DEVICE float least_price(Team team) const {
+    if constexpr (Team::size == 1) return price_;
+    return as_float(ordered(least_of(team, Ints{} + ordered(bits_of(price_ + 0.f)))));
+  }
   DEVICE void agree(Team team) {
-    if constexpr (Team::size > 1) {
-      const int own = ordered(bits_of(price_ + 0.f)), least = least_of(team, Ints{} + own);
-      place_ = least_of(team, Ints{} + (own == least ? place_ : 0x7fffffff));
-      price_ = as_float(ordered(least));
-    }
+    const float least = least_price(team);
+    place_ = least_of(team, Ints{} + (price_ == least ? place_ : 0x7fffffff)), price_ = least;
   }
 
   DEVICE float price() const { return price_; }
@@ -121,7 +123,8 @@ class PlaceSearch {
     return {price, least_of(team_, least == price ? least_stop : Ints{} + kNone)};
   }
 
-  // Each lane follows the truck from the launches at one stop.
+  // Each lane follows the truck from the launches at one stop. The lanes keep in step, so that the
+  // best price of any spares them all the dearer landings.
   DEVICE void price_sorties(BestPlace& best) const {
     const Location location = draft_.stop(insertion_.stop).location;
     const Customer& customer = draft_.customer(insertion_.stop);
@@ -132,9 +135,9 @@ class PlaceSearch {
       const Floats entry = entry_price(strip, true);
       const auto promising = is_allowed(strip) & Flight::may_launch(draft_, customer, strip, out) &
                              (entry <= best.price());
-      for (u32 own = bits_where(promising); own; own &= own - 1) {
-        const int which = lowest_bit(own);
-        price_launches(legs_[strip.first() + which], one_of(out, which),
+      for (u32 own = bits_where(promising); team_.vote(own); own &= own - 1) {
+        const int which = own ? lowest_bit(own) : 0;
+        price_launches(own, legs_[own ? strip.first() + which : 0], one_of(out, which),
                        as_float(one_of(bits_of(entry), which)), best);
       }
     }
@@ -142,41 +145,45 @@ class PlaceSearch {
   }
 
   // After each task of the stop where a leg begins and, at an end, of that too.
-  DEVICE void price_launches(Leg leg, int out, float entry, BestPlace& best) const {
+  DEVICE void price_launches(bool busy, Leg leg, int out, float entry, BestPlace& best) const {
     const Vehicle& vehicle = draft_.vehicle(leg.route);
-    const bool same_stop = lands_where_launched(draft_.fleet, vehicle);
     const int end = draft_.end_of(leg.route), from = draft_.place(leg.before);
     const bool from_end_too =
         draft_.fleet.same_stop && draft_.owner_of(leg.arrival) == end && draft_.node(end) >= 0;
     // Unless a window or a load says otherwise, a station's last tasks are as good a place as any.
-    int tasks = draft_.is_station(leg.route) && !draft_.has(kWindows | kPickups)
-                    ? 2 * vehicle.drones
-                    : kHorizon;
-    for (int at = from_end_too ? draft_.previous(draft_.finish_of(leg.route)) : leg.before; tasks--;
-         at = draft_.previous(at)) {
+    const bool is_plain_station = draft_.is_station(leg.route) && !draft_.has(kWindows | kPickups);
+    int at = from_end_too ? draft_.previous(draft_.finish_of(leg.route)) : leg.before;
+    for (int tasks = is_plain_station ? 2 * vehicle.drones : kHorizon; team_.vote(busy);) {
       const bool is_free = draft_.aloft(at) < vehicle.drones;
+      price_landings(busy && is_free && SortieClock<Draft>::takes_task(draft_, at), leg.route, at,
+                     draft_.place(at) == from ? out : draft_.fly(end, insertion_.stop), entry,
+                     best);
       // Unless it may land at once, the drone must be free until the truck leaves.
-      if (!is_free && !same_stop) return;
-      if (is_free && SortieClock<Draft>::takes_task(draft_, at))
-        price_landings(leg.route, at,
-                       draft_.place(at) == from ? out : draft_.fly(end, insertion_.stop), entry,
-                       best);
-      if (at == draft_.first_of(from)) return;
+      busy = busy && --tasks && at != draft_.first_of(from) &&
+             (is_free || lands_where_launched(draft_.fleet, vehicle));
+      if (busy) at = draft_.previous(at);
     }
   }
 
-  DEVICE void price_landings(int route, int after, int out, float entry, BestPlace& best) const {
+  DEVICE void price_landings(bool busy, int route, int after, int out, float entry,
+                             BestPlace& best) const {
+    if (!team_.vote(busy)) return;
     SortieClock<Draft> clock(draft_, insertion_, route, after, out, entry);
     // A drone that is first at a stop has little to gain further on, unless it has no road.
     const int most_waits =
         draft_.customer(insertion_.stop).by_road ? allowed_.extra_landings : kLongestSortie;
-    for (int passed = 0; passed < kLongestSortie && clock.least_price() <= best.price(); ++passed) {
-      const float price = is_open(5 * after + clock.at()) ? clock.price(best.price()) : kNoPrice;
-      if (price <= best.price())
-        best.offer(
-            price + Constraints::price_sortie(draft_, insertion_, {route, after, clock.at()}),
-            after, clock.at());
-      if (!clock.advance() || clock.waits() > most_waits) return;
+    for (int passed = 0; passed < kLongestSortie; ++passed) {
+      const float bound = best.least_price(team_);
+      busy = busy && clock.least_price() <= bound;
+      if (!team_.vote(busy)) return;
+      if (!busy) continue;
+      const float price = is_open(5 * after + clock.at()) ? clock.price(bound) : kNoPrice;
+      if (price <= bound) {
+        const Sortie sortie{route, after, clock.at()};
+        best.offer(price + Constraints::price_sortie(draft_, insertion_, sortie), after,
+                   clock.at());
+      }
+      busy = clock.advance() && clock.waits() <= most_waits;
     }
   }
 

@@ -150,7 +150,7 @@ struct Draft : Solution<Features> {
       link(route, arrival + 1, arrival), set_visit(*this, arrival + 1, kDeliver, 0);
     set_leg(route, after, out), this->route(route).driving += in;
     count(route, stop, 1);
-    Constraints::relabel(*this, {route, arrival, after});
+    Constraints::relabel(*this, Change{route, arrival, after});
   }
   DEVICE void insert_sortie(int stop, int launch_after, int recovery_after) const {
     const int route = (*this)[launch_after].route, launch = this->first_of(stop),
@@ -160,7 +160,7 @@ struct Draft : Solution<Features> {
     add_aloft(launch, 1);
     this->route(route).flying += Flight::time_sortie(*this, route, launch);
     count(route, stop, 1);
-    Constraints::relabel(*this, {route, launch, this->next(recovery)});
+    Constraints::relabel(*this, Change{route, launch, this->next(recovery)});
   }
 
  private:

@@ -18,53 +18,59 @@ DEVICE void set_visit(const Solution& solution, int at, Kind kind, int leg) {
 template <class Solution>
 DEVICE void trace_route(const Solution& solution, int route) {
   const int finish = solution.finish_of(route);
-  i64 flying = 0;
+  i64 driving = 0, flying = 0;
   for (int at = solution.departure_of(route), place = solution.start_of(route), aloft = 0;
        at != finish;) {
     at = solution.next(at);
     Activity& activity = solution[at];
     const Kind kind = solution.kind(at);
     activity.route = route;
-    if (kind == kArrive)
-      activity.lead = solution.drive(place, solution.owner_of(at)), place = solution.owner_of(at);
+    if (kind == kArrive) {
+      driving += activity.lead = solution.drive(place, solution.owner_of(at));
+      place = solution.owner_of(at);
+    }
     if (!solution.has(kDrones)) continue;
     activity.place = place, activity.aloft = aloft += (kind == kLaunch) - (kind == kRecover);
     if (kind == kRecover) flying += Flight::time_sortie(solution, route, at ^ 1);
   }
-  solution.route(route).flying = flying;
+  solution.route(route).driving = driving, solution.route(route).flying = flying;
 }
 
-// Adds up a traced route. If it `notes_positions`, the solution must be the block's own.
+// Adds up a traced route.
 template <class Solution>
-DEVICE void sum_route(const Solution& solution, int number, const Room* rooms,
-                      bool notes_positions) {
+DEVICE void sum_route(const Solution& solution, int number, const Room* rooms) {
   Route& route = solution.route(number);
-  const int finish = solution.finish_of(number);
   route.standing = route.time_warp = 0;
   SHORT_LOOP
   for (int load = 0; load < solution.loads(); ++load)
     solution.spare_at_start(number, load) =
         rooms[solution.duty(number).segment * solution.loads() + load].limit;
   Constraints::count(solution, number, solution.start_of(number), 1);
-  i64 driving = 0;
   int served = 0;
-  float delivered = 0;
-  for (int at = solution.departure_of(number), rank = 0; at != finish; ++rank) {
-    at = solution.next(at);
-    if (notes_positions) solution.position(at) = {rank, delivered};
-    if (solution.kind(at) == kArrive) driving += solution[at].lead;
-    if (!solution.serves(at)) continue;
-    Constraints::count(solution, number, solution.owner_of(at), 1);
-    delivered += to_float(solution.parcels(solution.owner_of(at), 0).dropped), ++served;
+  for (int at = solution.departure_of(number), last = solution.finish_of(number); at != last;) {
+    at = solution.next(at), served += solution.serves(at);
+    if (solution.serves(at)) Constraints::count(solution, number, solution.owner_of(at), 1);
   }
   Constraints::count(solution, number, solution.end_of(number), 1);
-  route.driving = driving, route.served = served;
+  route.served = served;
+}
+
+// The solution must be the block's own.
+template <class Solution>
+DEVICE void note_positions(const Solution& solution, int route) {
+  float delivered = 0;
+  for (int at = solution.departure_of(route), last = solution.finish_of(route), rank = 0;
+       at != last;) {
+    at = solution.next(at), solution.position(at) = {rank++, delivered};
+    if (solution.serves(at))
+      delivered += to_float(solution.parcels(solution.owner_of(at), 0).dropped);
+  }
 }
 
 template <class Solution>
 DEVICE void relabel_route(const Solution& solution, int route) {
-  Constraints::relabel(
-      solution, {route, solution.next(solution.departure_of(route)), solution.finish_of(route)});
+  Constraints::relabel(solution, Change{route, solution.next(solution.departure_of(route)),
+                                        solution.finish_of(route)});
 }
 
 }  // namespace fleet

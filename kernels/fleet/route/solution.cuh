@@ -189,6 +189,17 @@ struct Solution : Subproblem<Features> {
     return reinterpret_cast<i64*>(&route(number) + 1)[load];
   }
 
+  // Adds another solution's sums for a route or, with a `sign` of -1, takes them off.
+  DEVICE void add_sums(int number, const Solution& other, int sign) const {
+    Route &own = route(number), &more = other.route(number);
+    own.driving += sign * more.driving, own.flying += sign * more.flying;
+    own.standing += sign * more.standing, own.time_warp += sign * more.time_warp;
+    own.served += sign * more.served;
+    SHORT_LOOP
+    for (int load = 0; load < this->loads(); ++load)
+      spare_at_start(number, load) += sign * other.spare_at_start(number, load);
+  }
+
   DEVICE int next(int at) const { return (*this)[at].next; }
   DEVICE int previous(int at) const { return (*this)[at].previous; }
   DEVICE Kind kind(int at) const {
