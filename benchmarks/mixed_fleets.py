@@ -53,9 +53,9 @@ def planted(day: Day, solve: Solve) -> float:
         out, back = (half[np.argsort(abs(offsets[half]))] for half in np.array_split(wedge, 2))
         route = np.concatenate([out, back[::-1]])
         arrivals = np.cumsum(abs(np.diff(offsets[[0, *route, 0]])))
-        capacity, skill = 25 * math.ceil(day.weights[route].sum() / 25), f"skill{len(vehicles) % 3}"
+        capacity, skill = 10 * math.ceil(day.weights[route].sum() / 10), f"skill{len(vehicles) % 3}"
         for stop, arrival in zip(route, arrivals, strict=False):
-            windows[stop] = (max(0, arrival - day.side / 2), arrival + day.side / 2)
+            windows[stop] = (max(0, arrival - 1), arrival + 1)
             needs[stop] = skill if day.random.random() < 0.1 else None
         vehicles.append({"capacity": capacity, "fixed_cost": capacity / 10, "skills": skill})
         cost += arrivals[-1] + capacity / 10

@@ -24,7 +24,8 @@ class Copies:
         self._operators.children.write(self._keys, self._operators.children.costs)
         self._seed["step"] += 1
 
-    def best(self) -> tuple[int, Keys]:
-        """Return the least cost, and that plan."""
-        costs: NDArray[np.int64] = self._device.download(self._operators.children.costs)
-        return int(costs.min()), self._device.download(self._keys[int(costs.argmin())])
+    def costs(self) -> NDArray[np.int64]:
+        return self._device.download(self._operators.children.costs)
+
+    def keys(self, row: int) -> Keys:
+        return self._device.download(self._keys[row])

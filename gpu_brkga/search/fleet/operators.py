@@ -12,7 +12,7 @@ from gpu_brkga.engine.population import Array
 from gpu_brkga.prepare.fleet_ticks import INFEASIBLE, LABELLED, Feature, FleetProblem
 from gpu_brkga.search.device_problem import times_of
 from gpu_brkga.search.fleet.layout import ANNEALING, Layout, bytes_of
-from gpu_brkga.search.fleet.penalties import PRIORITY_PRICE, Penalties
+from gpu_brkga.search.fleet.penalties import HARD, PRIORITY_PRICE, Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.memetic.local_search import Seed, for_pass
 from gpu_brkga.search.sorting import KeySorter
@@ -155,7 +155,8 @@ class FleetOperators:
 
     def learnt_penalties(self) -> Penalties:
         """Return the penalties with which the last ruin and recreate ended."""
-        return Penalties.usual(self._fleet.device.download(self._learnt))
+        learnt = self._fleet.device.download(self._learnt)
+        return Penalties.usual(np.minimum(learnt, self.most_penalties, dtype=np.float32))
 
     def ruin_and_recreate(self, seed: Seed, annealing: Annealing) -> None:
         """Anneal the children, from their activities, and leave the results in their orders."""
@@ -173,8 +174,6 @@ class FleetOperators:
             neighbourhoods=fleet.neighbourhoods,
             parameters=self._round_parameters,
             **self._objective(annealing),
-            least_penalties=self.least_penalties,
-            most_penalties=self.most_penalties,
             last_penalties=self._learnt,
             costs=self._costs,
             activities=children.activities,
@@ -236,8 +235,13 @@ class FleetOperators:
         else:
             travel, finish = parameters.travel_weight, parameters.finish_weight
         travel /= self._fleet.problem.dearest_rate
+        least, first, most = self.least_penalties, self.penalties, self.most_penalties
+        if figures["priority_bits"] and not annealing.lenience:
+            least = first = most = HARD
         weights = {"travel": travel, "finish": finish, "threshold": 0, "curve": 0}
         return {
-            "weights": dict(weights, priority=PRIORITY_PRICE, penalties=self.penalties),
+            "weights": dict(weights, priority=PRIORITY_PRICE, penalties=first),
+            "least_penalties": least,
+            "most_penalties": most,
             "width": width,
         }

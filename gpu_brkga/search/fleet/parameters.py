@@ -164,6 +164,9 @@ def has_wide_wedges(problem: FleetProblem) -> bool:
         return False
     nodes, loads = np.arange(problem.count + 1), problem.loads
     shares = (loads.dropped / np.maximum(loads.limits.max(axis=0), 1)).max(axis=1)
+    has_hours = problem.has(Feature.CLOSING) and problem.figures["priority_bits"]
+    if has_hours or shares.sum() > problem.figures["trucks"]:
+        return False  # since some stops may have to stay unserved
     haul = 2 * (legs_of(problem.travel, "truck", np.zeros_like(nodes), nodes) * shares).sum()
     return shares.sum() > 3 and haul < legs_of(problem.travel, "truck", nodes[:-1], nodes[1:]).sum()
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpu_brkga.search.fleet.plans import DeviceFleet
 
 # A unit of priority outweighs any objective, and a hard penalty outweighs any priority.
-PRIORITY_PRICE, _HARD = 1e17, float(np.float32(1e25))
+PRIORITY_PRICE = 1e17
 _LEAST, _MOST = 0.1, 1e12
 
 
@@ -22,10 +22,6 @@ class Penalties(NamedTuple):
     def ranges(cls, fleet: DeviceFleet) -> tuple["Penalties", "Penalties", "Penalties"]:
         """Return the least penalties, the first and the most."""
         problem, first = fleet.problem, fleet.parameters.first_penalty
-        if problem.figures["priority_bits"]:
-            # Every stop is then optional, and none is worth a violation.
-            hard = cls(_HARD, _HARD)
-            return hard, hard, hard
         # A brief annealing could not raise a penalty to the level of a prize or a fixed cost.
         money = max(problem.customers["prize"].max(), problem.vehicles["fixed_cost"].max())
         first = max(first, 2 * float(money) / problem.dearest_rate / fleet.mean_spacing)
@@ -56,3 +52,7 @@ class Penalties(NamedTuple):
             for key, lowest in least.stored().items()
         ]
         return cls(*np.array(bits, np.int32).view(np.float32).tolist())
+
+
+# Where stops have priorities, each is optional, and none is worth a violation.
+HARD = Penalties(*[1e25] * len(Penalties._fields))

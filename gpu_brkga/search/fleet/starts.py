@@ -94,4 +94,4 @@ def best_of(fleet: DeviceFleet, layout: Layout, plans: list[Keys]) -> Keys:
     rounds = math.ceil(_TRIAL_EFFORT * fleet.problem.count / layout.subproblems / 2)
     for _ in range(2):
         copies.anneal(Annealing(rounds, (0, 0), 0))
-    return copies.best()[1]
+    return plans[copies.costs().argmin()]

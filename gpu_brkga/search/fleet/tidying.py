@@ -26,11 +26,12 @@ def tidied(fleet: DeviceFleet, layout: Layout, settings: Settings, keys: Keys) -
         copies = Copies(
             fleet, layout, [keys] * min(breeding.new_count, _MOST_SIBLINGS), breeding.seed
         )
-        least, _ = copies.best()
+        least = copies.costs()[0]
         for step in range(_STEPS):
             hot, cool = (
                 parameters.child_temperature * (1 - at / _STEPS) for at in (step, step + 1)
             )
             copies.anneal(Annealing(rounds, (hot, cool), 0, tidying=True, siblings=True))
-            least, keys = min((least, keys), copies.best(), key=lambda plan: plan[0])
+            if (cost := copies.costs()[0]) < least:
+                least, keys = cost, copies.keys(0)
     return keys

@@ -104,8 +104,9 @@ DEVICE int key_of(const Draft& draft, int stop, int rule) {
 template <class Draft>
 DEVICE void line_up(Team team, const Draft& draft, const RoundParameters& parameters, Dice& dice) {
   Trial& trial = draft.trial;
-  const int rule = dice.random((draft.has(kWindows) ? 14 : 11) + 5 * draft.has(kOptionalStops)) -
-                   5 * draft.has(kOptionalStops);
+  const int by_worth =
+      draft.has(kOptionalStops) && (trial.forgone.prizes || trial.forgone.priority) ? 5 : 0;
+  const int rule = dice.random((draft.has(kWindows) ? 14 : 11) + by_worth) - by_worth;
   const bool stops_first = draft.has(kDrones) && dice.random(8);
   const int count = trial.removed_count;
   int* const keys = reinterpret_cast<int*>(trial.scratch);

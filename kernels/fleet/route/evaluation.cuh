@@ -62,8 +62,8 @@ DEVICE void note_positions(const Solution& solution, int route) {
   for (int at = solution.departure_of(route), last = solution.finish_of(route), rank = 0;
        at != last;) {
     at = solution.next(at), solution.position(at) = {rank++, delivered};
-    if (solution.serves(at))
-      delivered += to_float(solution.parcels(solution.owner_of(at), 0).dropped);
+    const int stop = solution.owner_of(at);
+    delivered += at == solution.first_of(stop) ? to_float(solution.parcels(stop, 0).dropped) : 0;
   }
 }
 
