@@ -50,7 +50,7 @@ STAGES = (
     "anneal",
     "rebuild",  # ruin and recreate
 )
-_MOVES, _STEPS, _ROUNDS = 32768, 2048, 512
+_MOVES, _STEPS, _FLEET_STEPS = 32768, 2048, 256
 _CUSTOMERS_A_TRUCK = 40
 _GENERATIONS_TO_WARM, _READS = 4, 4
 
@@ -218,12 +218,14 @@ def _improving(name: str, device: Device, algorithm: MemeticAlgorithm, populatio
 
 
 def _ruin_and_recreate(device: Device, customers: int, population: int) -> Stage:
-    """Return the stage of ruin and recreate, with two drones on each truck."""
+    """Return the ruin and recreate, with two drones on each truck, laid out as a run is."""
     trucks = 1 + customers // _CUSTOMERS_A_TRUCK
     encoding = FleetEncoding.of(uniform_instance(customers).with_options(trucks=trucks, drones=2))
     algorithm = FleetAlgorithm.prepared(encoding, lambda: None, None, None)
-    layout, rough = algorithm.layout_for(Settings()), algorithm.rough_plans(lambda: None)[0]
-    rows = max(1, min(population, 2 * device.teams // layout.subproblems))
+    hardware, rough = algorithm.hardware_of(device), algorithm.rough_plans(lambda: None)[0]
+    layout = algorithm.layout_for(Settings(), hardware)
+    rows = max(1, min(population, hardware.blocks // layout.subproblems))
     fleet = DeviceFleet(device, algorithm.problem, algorithm.near, algorithm.parameters)
     anneal = annealing_of(fleet, layout, rough, rows)
-    return Stage(partial(anneal, _ROUNDS), rows * layout.subproblems * _ROUNDS, "rounds")
+    rounds = _FLEET_STEPS * layout.trials
+    return Stage(partial(anneal, rounds), rows * layout.subproblems * rounds, "rounds")

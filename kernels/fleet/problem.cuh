@@ -76,6 +76,35 @@ inline constexpr int kMostDrones = 8;
 // When a stop's delivery comes among its tasks.
 enum Turn : int { kFirst = 0, kLast = 1, kAnyTurn = 2 };
 
+// The kinds of violation, each of which has a penalty.
+enum Violation : int { kTimeWarp, kOverload };
+inline constexpr int kViolations = 2;
+
+// What pricing knows of a leg. The constraints describe their own facts, which follow `kRate`.
+enum Fact : int {
+  kRoute,
+  kStop,  // that it reaches
+  kLead,
+  kFrom,  // a node, and then its three coordinates
+  kTo = kFrom + 4,
+  kOpeningPrice = kTo + 4,  // of a route that is unused
+  kRate,
+  kSkills,
+  kMeans,
+  kOvertime,
+  kShare,
+  kInverseShare,
+  kClock,
+  kAbsorbed,
+  kAllowed,
+  kCarriedDrones,
+  kAloft,
+  // These come last, and again for each load.
+  kSpare,
+  kSpareBefore,
+  kSpareAfter,
+};
+
 // `Number` is an int or, on a CPU, a vector of them. Likewise `Real` for floats.
 template <class Number, class Limit>
 DEVICE Number excess(Number value, Limit limit) {

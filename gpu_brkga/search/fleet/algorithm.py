@@ -135,7 +135,7 @@ class FleetAlgorithm:
         get_ready(backend, self._kernels, variant_of(problem), clock)
         if self.tours:
             self.tours.algorithm.compile(backend, clock)
-        hardware = self._hardware(backend, settings.trials)
+        hardware = self.hardware_of(backend, settings.trials)
         if share.teams and clock.limit is None:
             hardware = sizing.Hardware(share.teams, 1)
         layout = self._layout_on(hardware, settings, has_time_limit=clock.limit is not None)
@@ -184,7 +184,7 @@ class FleetAlgorithm:
         fleet = DeviceFleet(backend, self.problem, self.near, self.parameters)
         return tidied(fleet, self.layout_for(settings), settings, keys)
 
-    def _hardware(self, device: Device, trials: int | None) -> sizing.Hardware:
+    def hardware_of(self, device: Device, trials: int | None = None) -> sizing.Hardware:
         if trials is None:
             most = device.most_threads(ANNEALING, variant_of(self.problem)) // device.lanes
             trials = sizing.trials_for(self.problem.count, most)

@@ -28,7 +28,7 @@ _SPARE_RATIO, _SPARE_TRUCKS = 1.25, 3
 # A search that is cut short may end on an infeasible plan, which optional customers can then leave.
 _PRUNING_PASSES = 8
 # Measured at 100,000 customers with drones, and doubled for slower machines.
-_DECODING_SECONDS_PER_CUSTOMER = 3.5e-5
+_DECODING_SECONDS_PER_CUSTOMER = 2e-5
 
 
 @dataclass(frozen=True, eq=False, repr=False)

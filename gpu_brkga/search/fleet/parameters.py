@@ -79,7 +79,7 @@ class Parameters(Tuned):
     survivor_share: float = ranged(0.92, 1e-6, 1)
     # The initialisation's share of a time limit, for whole plans and for decomposed ones.
     initial_share: float = ranged(0.7, 0, 1)
-    decomposed_initial_share: float = ranged(0.93, 0, 1)
+    decomposed_initial_share: float = ranged(0.96, 0, 1)
     # That time is shared out so that each of n initial solutions gets n times this effort.
     effort_per_solution: float = ranged(150.0, 1)
     # A cap on the effort, for each customer; and the effort when there is no time limit.
@@ -191,7 +191,7 @@ RULES: Rules = {
     ),
     # There is no savings plan to start from. One truck would reach tight windows at other times.
     "giant tours": (
-        lambda problem: not (not problem.has(Feature.MAKESPAN) or problem.tight_windows),
+        lambda problem: problem.has(Feature.MAKESPAN) and not problem.tight_windows,
         {"tour_share": 0.08},
     ),
     # A ruin is too small to change their course. Sorties, windows and pickups forbid most changes.
@@ -203,9 +203,14 @@ RULES: Rules = {
     # Where the depot is far, overloads gather in the furthest routes, and are dear to undo.
     "wide wedges": (has_wide_wedges, {"lenience": 0.01, "first_penalty": 3.0}),
     "one truck": (lambda problem: problem.figures["trucks"] == 1, {"travel_weight": 0.3}),
-    # Infeasible plans are short cuts, but a large plan would seldom be free of all violations.
+    # A customer fits in few of the places near it, and few 2-opts are on time.
+    "windows": (
+        lambda problem: problem.has(Feature.WINDOWS),
+        {"neighbours": 26, "two_opt_rate": 0.5},
+    ),
+    # Infeasible plans are short cuts. In a large plan, those through an overload are hard to leave.
     "soft penalties": (
-        lambda problem: problem.count <= Parameters.most_whole,
+        lambda problem: problem.count <= Parameters.most_whole or problem.has(Feature.WINDOWS),
         {"violated_share": 0.2, "first_penalty": 3.0},
     ),
     # A station cannot be cut into segments. Its round trips are many spacings long, and only the

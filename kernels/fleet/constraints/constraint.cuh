@@ -23,31 +23,6 @@ struct Leg {
   int route, before, arrival;
 };
 
-// What pricing knows of a leg. The constraints describe their own facts, which follow `kRate`.
-enum Fact : int {
-  kRoute,
-  kStop,  // that it reaches
-  kLead,
-  kFrom,  // a node, and then its three coordinates
-  kTo = kFrom + 4,
-  kOpeningPrice = kTo + 4,  // of a route that is unused
-  kRate,
-  kSkills,
-  kMeans,
-  kOvertime,
-  kShare,
-  kInverseShare,
-  kClock,
-  kAbsorbed,
-  kAllowed,
-  kCarriedDrones,
-  kAloft,
-  // These come last, and again for each load.
-  kSpare,
-  kSpareBefore,
-  kSpareAfter,
-};
-
 // The two legs that would replace each of a strip's, if the truck served a customer there.
 struct Detour {
   Ints in, out;

@@ -49,10 +49,6 @@ struct LoadLabels {
 // The route of a customer that a round has taken out, and may put back.
 inline constexpr int kRemoved = -2;
 
-// The kinds of violation, each of which has a penalty.
-enum Violation : int { kTimeWarp, kOverload };
-inline constexpr int kViolations = 2;
-
 // A route's sums. For each load, the room that is spare when it starts follows.
 struct Route {
   i64 driving;
