@@ -142,7 +142,7 @@ class Cutter {
       const int at = base + team.lane, activity = at < segment.after ? activities_[at] : kEndRoute;
       const int node = node_of(activity), kind = kind_of(activity);
       int& home = plan_.segment_of[node];
-      const bool driven = kind == kArrive && node != segment.to;
+      const bool driven = kind == kArrive && node && node != segment.to;
       const bool fits = at - segment.first < 2 * args_.longest + 1;
       if (driven || (kind == kLaunch && fits)) home = number;
       team.sync();
