@@ -1,6 +1,7 @@
 """What each rule and part of the fleet search gives, on generated fleets of many shapes.
 
-With --large, the cost, the time and the memory of 100,000 stops and 1,000 trucks instead.
+With --large, the cost, the time and the memory of 100,000 stops with drones instead. With --million,
+those of a million stops with trucks alone.
 """
 
 import argparse
@@ -99,9 +100,9 @@ def ablation(only: str, titles: list[str]) -> None:
             print_row([name, *map(summary, columns.values())])
 
 
-def large() -> None:
-    instance = generated(Shape(100, spare=0.05, drones=1), 100_000, 1)
-    result = gb.solve(instance, time_limit=120, seed=1)
+def large(customers: int, drones: int, seconds: float) -> None:
+    instance = generated(Shape(100, spare=0.05, drones=drones), customers, 1)
+    result = gb.solve(instance, time_limit=seconds, seed=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     plain = prepared(instance)
     keys, *_ = rough_plans(plain.encoding, plain.problem, plain.near.near, lambda: None, shape=1.0)
@@ -114,7 +115,13 @@ def large() -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true")
+    parser.add_argument("--million", action="store_true")
     parser.add_argument("--column", action="append", choices=COLUMNS, help="the default is all")
     parser.add_argument("--only", default="", help="the rows whose names contain this")
     options = parser.parse_args()
-    large() if options.large else ablation(options.only, options.column or [*COLUMNS])
+    if options.large:
+        large(100_000, drones=1, seconds=120)
+    elif options.million:
+        large(1_000_000, drones=0, seconds=180)
+    else:
+        ablation(options.only, options.column or [*COLUMNS])

@@ -24,6 +24,8 @@ _MOST_ROUTES, _LONGEST_PATH = 6, 25
 _PENALTY_INTERVAL, _REPAIR_PASSES = 64, 4
 # A step of an initialisation ends on the best plan from this last share of its rounds.
 RECORDING_SHARE = 0.3
+# In one annealing. A GPU can pause only 256 times in it, and a claim counts its steps in 17 bits.
+MOST_KERNEL_STEPS = 20_000
 
 
 def variant_of(problem: FleetProblem) -> str:

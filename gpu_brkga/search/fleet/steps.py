@@ -12,16 +12,13 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.search.device_population import DevicePopulation
 from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.operators import RECORDING_SHARE, Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import MOST_KERNEL_STEPS, RECORDING_SHARE, Annealing, FleetOperators
 from gpu_brkga.search.fleet.penalties import Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.fleet.shortening import Shortener
 from gpu_brkga.search.memetic.local_search import Seed
 from gpu_brkga.search.scheduler import Phases, ScheduledSearch
 
-# The most steps of the kernel in one of the search. A GPU can pause only 256 times in one, and must
-# every 0.25 s.
-_MOST_KERNEL_STEPS = 20_000
 # The steps of an initialisation in a checkpoint of version 2: for up to 20 customers, and for more.
 _FEW_CUSTOMERS, _FEW_STEPS, _USUAL_STEPS = 20, 3, 20
 # The shares of an initialisation after which giant tours join it, and no overload is left.
@@ -60,7 +57,7 @@ class FleetSearch(ScheduledSearch):
         rounds = math.ceil(effort * self._count / layout.subproblems)
         self._steps = max(
             self._parameters.steps_for(effort, self._whole),
-            rounds // (_MOST_KERNEL_STEPS * layout.trials),
+            rounds // (MOST_KERNEL_STEPS * layout.trials),
         )
         self._rounds = math.ceil(rounds / self._steps)
         parameters, injections = self._parameters, []

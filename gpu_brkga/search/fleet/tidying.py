@@ -10,7 +10,7 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Abandoned
 from gpu_brkga.search.fleet.copies import Copies
 from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.operators import Annealing
+from gpu_brkga.search.fleet.operators import MOST_KERNEL_STEPS, Annealing
 from gpu_brkga.search.fleet.plans import DeviceFleet
 from gpu_brkga.search.settings import Settings
 
@@ -22,6 +22,7 @@ def tidied(fleet: DeviceFleet, layout: Layout, settings: Settings, keys: Keys) -
     parameters, breeding = fleet.parameters, settings.breeding()
     effort = parameters.tidying_share * (settings.effort or 0)
     rounds = math.ceil(effort * fleet.problem.count / layout.subproblems / _STEPS)
+    rounds = min(rounds, MOST_KERNEL_STEPS * layout.trials)
     with suppress(Abandoned):
         copies = Copies(
             fleet, layout, [keys] * min(breeding.new_count, _MOST_SIBLINGS), breeding.seed
