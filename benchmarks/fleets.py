@@ -1,7 +1,7 @@
 """What each rule and part of the fleet search gives, on generated fleets of many shapes.
 
-With --large, the cost, the time and the memory of 100,000 stops with drones instead. With --million,
-those of a million stops with trucks alone.
+With --large, the cost, the time and the memory of 100,000 stops with drones instead.
+With --million, those of a million stops with trucks alone.
 """
 
 import argparse

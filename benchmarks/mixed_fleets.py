@@ -6,6 +6,7 @@ Each figure is the cost in % above that of a plan which is known to be open to t
 import argparse
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,9 @@ class Day:
         )
 
 
-def planted(day: Day, solve: Solve) -> float:
-    """Each wedge round the depot has a vehicle of its own size, and its route sets the windows."""
+def planted(day: Day, solve: Solve, leeway: float) -> float:
+    """Each wedge round the depot has a vehicle of its own size, and its route sets the windows.
+    There is no spare vehicle."""
     offsets = (day.points - day.points[0]) @ (1, 1j)
     order = 1 + np.argsort(np.angle(offsets[1:]))
     cuts = np.cumsum(day.random.choice([8, 16, 40], day.customers))
@@ -55,11 +57,14 @@ def planted(day: Day, solve: Solve) -> float:
         arrivals = np.cumsum(abs(np.diff(offsets[[0, *route, 0]])))
         capacity, skill = 10 * math.ceil(day.weights[route].sum() / 10), f"skill{len(vehicles) % 3}"
         for stop, arrival in zip(route, arrivals, strict=False):
-            windows[stop] = (max(0, arrival - 1), arrival + 1)
+            windows[stop] = (max(0, arrival - leeway), arrival + leeway)
             needs[stop] = skill if day.random.random() < 0.1 else None
         vehicles.append({"capacity": capacity, "fixed_cost": capacity / 10, "skills": skill})
         cost += arrivals[-1] + capacity / 10
-    return gap(solve(day.instance(vehicles, windows=windows, needs=needs)).cost, cost)
+    try:
+        return gap(solve(day.instance(vehicles, windows=windows, needs=needs)).cost, cost)
+    except gb.NoPlanError:
+        return math.inf
 
 
 def another_type(capacity: int, price: float) -> Callable[[Day, Solve], float]:
@@ -108,7 +113,8 @@ def unserved(day: Day, solve: Solve) -> float:
 
 
 KINDS = {
-    "A planted plan": planted,
+    "Planted, wide windows": partial(planted, leeway=6),
+    "Planted, narrow windows": partial(planted, leeway=1),
     "Dear lorries too": another_type(1000, 1.6),
     "Cheap lorries too": another_type(400, 0.7),
     "Bikes too": another_type(25, 1.2),

@@ -12,7 +12,12 @@ from gpu_brkga.engine.population import Keys
 from gpu_brkga.engine.stopping import Clock
 from gpu_brkga.search.device_population import DevicePopulation
 from gpu_brkga.search.fleet.layout import Layout
-from gpu_brkga.search.fleet.operators import MOST_KERNEL_STEPS, RECORDING_SHARE, Annealing, FleetOperators
+from gpu_brkga.search.fleet.operators import (
+    MOST_KERNEL_STEPS,
+    RECORDING_SHARE,
+    Annealing,
+    FleetOperators,
+)
 from gpu_brkga.search.fleet.penalties import Penalties
 from gpu_brkga.search.fleet.plans import DeviceFleet, Plans
 from gpu_brkga.search.fleet.shortening import Shortener

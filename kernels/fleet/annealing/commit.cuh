@@ -6,9 +6,6 @@
 
 namespace fleet {
 
-// The mark of a removed customer, as an activity's `edited`.
-inline constexpr int kClaimed = 2;
-
 // Copies what a draft has noted: the activities on its edited routes as they are in the `source`,
 // which is the draft or the original, the others that it has edited, and those routes' sums.
 template <class Draft, class Source, class Target>
@@ -62,10 +59,19 @@ DEVICE bool differs(Team team, const Draft& draft) {
          first_where(team, 0, trial.removed_count, has_moved) < trial.removed_count;
 }
 
-// Claims the customers that a draft has removed, the activities that it has linked otherwise or
-// that are on a route edited throughout, and the routes that it has tightened. So several rounds
-// may edit one route with no labels, in different places. Returns how many claims this lane has
-// made, and leaves the edited routes with just the changes of their sums.
+// Whether a draft has given an activity other links or labels.
+template <class Draft>
+DEVICE bool has_changed(const Draft& draft, int at) {
+  const Activity &own = draft[at], &old = draft.original()[at];
+  bool changed = own.next != old.next || own.previous != old.previous || own.route != old.route;
+  for (int word = 2; word < draft.activity_bytes() / 4; ++word)
+    changed |= reinterpret_cast<const int*>(&own)[word] != reinterpret_cast<const int*>(&old)[word];
+  return changed;
+}
+
+// Claims the activities that a draft has changed, and the routes that it has tightened. So several
+// rounds may edit one route, in different places. Returns how many claims this lane has made, and
+// leaves the edited routes with just the changes of their sums.
 template <class Draft>
 DEVICE int make_claims(Team team, const Draft& draft) {
   const auto original = draft.original();
@@ -74,15 +80,11 @@ DEVICE int make_claims(Team team, const Draft& draft) {
   const int activities = draft.first_of(draft.stops());
   int count = 0;
   SHORT_LOOP
-  for (int rank = team.lane; rank < trial.removed_count; rank += Team::size)
-    draft[draft.first_of(trial.removed[rank].stop)].edited = kClaimed;
-  team.sync();
-  SHORT_LOOP
   for (int at = team.lane; at < activities; at += Team::size) {
-    const Activity &own = draft[at], &old = original[at];
     const int route = draft.route_of(draft.owner_of(at));
-    if (own.edited == kClaimed || own.next != old.next || own.previous != old.previous ||
-        (route >= 0 && draft.route(route).edited == kThroughout))
+    // With windows, two rounds on one route would often make it late.
+    const bool whole = route >= 0 && draft.has(kWindows);
+    if ((route < 0 || draft.route(route).edited) && (whole || has_changed(draft, at)))
       team.raise(claims + at, trial.claim), ++count;
   }
   SHORT_LOOP
@@ -130,7 +132,9 @@ DEVICE void absorb(Team team, const Draft& draft) {
   SHORT_LOOP
   for (int rank = team.lane; rank < trial.route_count; rank += Team::size) {
     if (!(kNotesEdits && trial.is_copy)) draft.original().add_sums(trial.routes[rank], draft, 1);
-    draft.original().route(trial.routes[rank]).edited = kInPlaces;
+    // Labels that two rounds have renewed may not fit together.
+    short& edited = draft.original().route(trial.routes[rank]).edited;
+    edited = edited ? kThroughout : kInPlaces;
   }
   alone(team, [&] {
     Forgone& forgone = state_of(draft).forgone;

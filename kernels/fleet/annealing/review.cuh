@@ -48,10 +48,12 @@ DEVICE Review review(Team team, const Solution& solution, u32 turn, float mean_w
   for (int number = team.lane; number < routes; number += Team::size) {
     Route& route = solution.route(number);
     if (route.edited) {
-      // Its labels are up to date, so a change of its finish alone renews its violations.
-      const int finish = solution.finish_of(number);
+      // Where the labels are up to date, a change of the finish alone renews the violations.
+      const int finish = solution.finish_of(number),
+                start = solution.next(solution.departure_of(number));
       note_positions(solution, number);
-      Constraints::relabel(solution, Change{number, finish, finish});
+      Constraints::relabel(solution,
+                           Change{number, route.edited == kThroughout ? start : finish, finish});
       route.edited = kUnedited;
     }
     if (solution.is_unused(number)) continue;
