@@ -67,7 +67,7 @@ class Algorithm(Protocol):
 
 @runtime_checkable
 class Tidying(Protocol):
-    """An algorithm that improves its best plan in other ways than its objective, after a search."""
+    """An algorithm that, after its search, shortens the best plan's routes at no loss."""
 
     @property
     def tidying_share(self) -> float:

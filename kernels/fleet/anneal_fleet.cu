@@ -1,7 +1,7 @@
 // Improves the subproblems of plans by ruin and recreate, under annealing.
 //
 // A block improves one subproblem, in steps. In a step, each of its warps is a trial: it tries a
-// round on a draft of its own, and a lane prices the places at one anchor. The accepted rounds that
+// round on a draft of its own, and a lane prices the places on one leg. The accepted rounds that
 // do not clash are all kept. A CPU thread makes the same trials one after another.
 //
 // The subproblem and the drafts are on the chip if they fit, and otherwise in the slot's memory.

@@ -14,7 +14,7 @@ OPTIONS = ("--std=c++17", "--fmad=false")
 WARP = 32
 WARPS_PER_BLOCK = 2
 LARGEST_BLOCK = 512  # of a kernel that is not built for features
-BLOCK_BYTES = 8 * 32
+_BLOCK_BYTES = 8 * 32
 BATCH = np.dtype([(name, np.int32) for name in Batch._fields])
 
 
@@ -34,6 +34,6 @@ def dispatch_shape(dispatch: Dispatch, items: int) -> tuple[int, int, int]:
         threads = WARP * -(-dispatch.threads // WARP)
         if not signature_of(dispatch.kernel).by_features:
             threads = min(threads, LARGEST_BLOCK)
-        return items, threads, BLOCK_BYTES + dispatch.shared_bytes
-    shared = dispatch.shared_bytes and BLOCK_BYTES + WARPS_PER_BLOCK * dispatch.shared_bytes
+        return items, threads, _BLOCK_BYTES + dispatch.shared_bytes
+    shared = dispatch.shared_bytes and _BLOCK_BYTES + WARPS_PER_BLOCK * dispatch.shared_bytes
     return -(-items // WARPS_PER_BLOCK), WARP * WARPS_PER_BLOCK, shared

@@ -26,7 +26,7 @@ class RoundParameters(Tuned):
     # The most customers that a round removes, and the most in one string.
     most_removed: int = ranged(22, 1, 32)
     longest_string: int = ranged(14, 1, 32)
-    # An insertion is priced beside so many of the nearest customers.
+    # A round prices the legs beside at least so many stops near its removed customers.
     neighbours: int = ranged(18, 1, 48)
     # How often several strings may come from one route.
     same_route_rate: float = ranged(0.5, 0, 1)
@@ -60,7 +60,7 @@ class Parameters(Tuned):
     # Finishes within this share of the latest count fully. It narrows as the annealing cools.
     start_width: float = ranged(0.05, 1e-4, 1)
     end_width: float = ranged(0.003, 1e-4, 1)
-    # The share of the effort that then goes into driving less within the makespan.
+    # The share of a run that, after the search, minimises the driving within the makespan.
     tidying_share: float = ranged(0.04, 0, 0.5)
     # The first penalty: for a unit of time warp and, in spacings, for a mean parcel of overload.
     first_penalty: float = ranged(100.0, 1e-6)
@@ -159,13 +159,13 @@ def _has_long_routes(problem: FleetProblem) -> bool:
 
 
 def has_wide_wedges(problem: FleetProblem) -> bool:
-    """Whether long routes spend less on the way to their customers than among them."""
+    """Whether routes are long, and drive less to and from the depot than among their customers."""
     if not _has_long_routes(problem) or problem.has(Feature.MAKESPAN):
         return False
     nodes, loads = np.arange(problem.count + 1), problem.loads
     shares = (loads.dropped / np.maximum(loads.limits.max(axis=0), 1)).max(axis=1)
-    has_hours = problem.has(Feature.CLOSING) and problem.figures["priority_bits"]
-    if has_hours or shares.sum() > problem.figures["trucks"]:
+    shift_may_drop_stops = problem.has(Feature.CLOSING) and problem.figures["priority_bits"]
+    if shift_may_drop_stops or shares.sum() > problem.figures["trucks"]:
         return False  # since some stops may have to stay unserved
     haul = 2 * (legs_of(problem.travel, "truck", np.zeros_like(nodes), nodes) * shares).sum()
     return shares.sum() > 3 and haul < legs_of(problem.travel, "truck", nodes[:-1], nodes[1:]).sum()

@@ -22,9 +22,9 @@ from gpu_brkga.search.fleet.savings import as_one_load, savings_routes
 from gpu_brkga.search.fleet.sweep import sweep_routes
 
 # The most rough plans that are compared, the most customers in them all, and the effort of each.
-_MOST_RIVALS, _MOST_CUSTOMERS, _TRIAL_EFFORT = 4, 50_000, 4
+_MOST_RIVALS, _MOST_CUSTOMERS, _DESCENT_EFFORT = 4, 50_000, 4
 # What a leg between two customers weighs in their saving, against their legs to the depot.
-SAVINGS_SHAPE = 1.2
+_SAVINGS_SHAPE = 1.2
 
 
 def rough_plans(
@@ -32,7 +32,7 @@ def rough_plans(
     problem: FleetProblem,
     near: Ints,
     watch: Watch,
-    shape: float = SAVINGS_SHAPE,
+    shape: float = _SAVINGS_SHAPE,
 ) -> list[Keys]:
     """Return the rough tour in parts or, under the cost objective, a savings plan for each size of
     vehicle that might do all the work, and a sweep where that suits."""
@@ -54,8 +54,8 @@ def rough_plans(
         if (
             isinstance(truck, CoordinateTimes)
             and has_roads
-            and has_wide_wedges(problem)
             and problem.count <= _MOST_CUSTOMERS
+            and has_wide_wedges(problem)
         ):
             points = flattened(truck.cartesian)[genome.nodes]
             found.append(sweep_routes(points, *as_one_load(problem, usual))[: genome.trucks])
@@ -91,7 +91,7 @@ def best_of(fleet: DeviceFleet, layout: Layout, plans: list[Keys]) -> Keys:
     if len(plans) == 1:
         return plans[0]
     copies = Copies(fleet, layout, plans)
-    rounds = math.ceil(_TRIAL_EFFORT * fleet.problem.count / layout.subproblems / 2)
+    rounds = math.ceil(_DESCENT_EFFORT * fleet.problem.count / layout.subproblems / 2)
     for _ in range(2):
         copies.anneal(Annealing(rounds, (0, 0), 0))
     return plans[copies.costs().argmin()]
